@@ -21,7 +21,7 @@ internal static class HistoryCommand
             }
 
             using var signals = new Signals();
-            using var server = WebServer.Start(settings, settings.Ui.HistoryPort, "history.ui.port", new HistorySite(Path.GetFullPath(path), settings));
+            using var server = WebServer.Open(settings, settings.Ui.HistoryPort, "history.ui.port")?.Show(new HistorySite(Path.GetFullPath(path), settings));
             if (server is null)
             {
                 return 1;

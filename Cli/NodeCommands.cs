@@ -59,7 +59,7 @@ internal static class NodeCommands
         void Serve(MasterClient masters)
         {
             site.Masters = masters;
-            server ??= settings.Ui.IsEnabled ? WebServer.Start(settings, settings.Ui.MasterPort, "deploy.ui.port", site) : null;
+            server ??= settings.Ui.IsEnabled ? WebServer.Open(settings, settings.Ui.MasterPort, "deploy.ui.port")?.Show(site) : null;
         }
     }
 

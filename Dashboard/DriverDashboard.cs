@@ -4,56 +4,105 @@ using Troupe.Scheduling;
 
 namespace Troupe.Dashboard;
 
-/// <summary>What a driver shows of its application, all of it made from events: its pages, its event log and its metrics.</summary>
-internal sealed class DriverDashboard : ITroupeListener, IDisposable
+/// <summary>
+/// What a driver shows of its application, all of it made from events: its pages, its event log and its metrics. Their first use loads
+/// code for tens of milliseconds, so they are prepared on another core while the application's actor system starts.
+/// </summary>
+internal sealed class DriverDashboard : IWatcher, IDisposable
 {
-    private readonly LiveApplication _live;
-    private readonly WebServer? _server;
-    private readonly EventLogWriter? _log;
-    private readonly bool _isMetered;
+    private readonly TroupeSettings _settings;
+    private readonly TaskCompactor _tasks;
+    private readonly TaskCompletionSource _prepared = new();
+    private LiveApplication? _live;
+    private WebServer? _server;
+    private EventLogWriter? _log;
     private volatile Meters? _meters;
 
-    /// <exception cref="TroupeException">An event log is wanted, and cannot be made.</exception>
-    public DriverDashboard(Application application)
-    {
-        var (settings, events) = (application.Settings, application.Services.Listeners);
-        _isMetered = settings.Ui.IsMetered;
-        _live = new LiveApplication(settings, settings.Ui.IsEnabled ? settings.Ui.Keep : Retention.Least);
-        if (settings.Ui.EventLogFolder is { } folder)
-        {
-            events.Watch(_log = new EventLogWriter(folder, application.Id, settings));
-        }
-
-        if (settings.Log is ITroupeListener activity)
-        {
-            events.Watch(activity);
-        }
-
-        if (settings.Ui.IsEnabled || _isMetered)
-        {
-            events.Watch(this);
-        }
-
-        _server = settings.Ui.IsEnabled ? WebServer.Start(settings, settings.Ui.Port, "ui.port", new DriverSite(application, _live)) : null;
-    }
+    public DriverDashboard(TroupeSettings settings) => (_settings, _tasks) = (settings, new TaskCompactor(Pass));
 
     public string? Address => _server?.Address;
 
+    /// <summary>Does all that needs no application. It must be called once, on any thread, and leaves any failure for <see cref="Show"/>.</summary>
+    public void Prepare()
+    {
+        try
+        {
+            if (_settings.Ui.IsEnabled || _settings.Ui.IsMetered)
+            {
+                PrepareView(_settings.Ui);
+            }
+
+            _log = _settings.Ui.EventLogFolder is { } folder ? new EventLogWriter(folder, _settings) : null;
+            _prepared.SetResult();
+        }
+        catch (Exception cause)
+        {
+            _prepared.SetException(cause);
+        }
+    }
+
+    /// <exception cref="TroupeException">An event log is wanted, and cannot be made.</exception>
+    public void Show(Application application)
+    {
+        _prepared.Task.GetAwaiter().GetResult();
+        _log?.Open(application.Id);
+        if (_settings.Log is ITroupeListener activity)
+        {
+            application.Services.Listeners.Watch(activity);
+        }
+
+        if (_live is not null || _log is not null)
+        {
+            application.Services.Listeners.Watch(this);
+        }
+
+        _server?.Show(new DriverSite(application, _live!));
+    }
+
     public void OnEvent(TroupeEvent happened)
     {
-        _live.Add(happened);
-        if (happened is ApplicationStarted started && _isMetered)
+        _tasks.Add(happened);
+        if (happened is ApplicationStarted started && _settings.Ui.IsMetered)
         {
-            _meters = new Meters(started, _live);
+            _meters = new Meters(started, _live!);
         }
 
         _meters?.Record(happened);
     }
 
+    public void OnCaughtUp()
+    {
+        _tasks.PassStarts();
+        _log?.Write();
+        _live?.CatchUp();
+    }
+
     public void Dispose()
     {
+        _prepared.Task.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         _server?.Dispose();
         _log?.Dispose();
         _meters?.Dispose();
+    }
+
+    private void PrepareView(UiSettings ui)
+    {
+        _live = new LiveApplication(new ApplicationView(ui.IsEnabled ? ui.Keep : Retention.Least) { Settings = SettingsListed.Of(_settings) });
+        _server = ui.IsEnabled ? WebServer.Open(_settings, ui.Port, "ui.port") : null;
+        Rehearsal.Play(new ApplicationView(ui.Keep).Apply);
+        if (ui.IsMetered)
+        {
+            Meters.WarmUp();
+        }
+
+        // The console takes milliseconds to start, and the address may be the first thing printed.
+        _ = Console.Error;
+    }
+
+    /// <summary>The log comes first, because the view takes a task's counts for its query out of its record.</summary>
+    private void Pass(TroupeEvent happened)
+    {
+        _log?.Add(happened);
+        _live?.Add(happened);
     }
 }

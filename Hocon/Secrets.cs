@@ -35,9 +35,14 @@ internal static partial class Secrets
     public static string Shown(string key, string value) =>
         value.Length > 0 && key is "deploy.journal" or "ui.token" or "s3.accessKey" or "s3.secretKey" or "s3.sessionToken" ? Redacted : Redact(value);
 
-    /// <summary>Nearly all text has none of these words, and is spared the pattern, which takes milliseconds to compile.</summary>
+    /// <summary>Nearly all text lacks either a sign that sets a value off or one of the words, and is spared the pattern, which is slow to load.</summary>
     private static bool MayHoldOne(string text)
     {
+        if (text.AsSpan().IndexOfAny("=:\"'") < 0)
+        {
+            return false;
+        }
+
         foreach (var word in Words)
         {
             if (text.Contains(word, StringComparison.OrdinalIgnoreCase))

@@ -12,7 +12,7 @@ const string Usage = """
       rdd (the default)  Each RDD workload beside DuckDB: locally, on a cluster, and there with every fetch over TCP.
                          --only NAME,NAME  --master URL  --conf KEY=VALUE  --data FOLDER  --book FILE
       dashboard          What the UI and the event log add to a whole process's time.
-                         --only NAME,NAME  --master URL  --runs N
+                         --only NAME,NAME  --master URL  --conf HOCON  --runs N
       large              Sort, GroupByKey and Join on two 256 MB executors: 5 GB against a tenth of that.
                          --megabytes N  --conf KEY=VALUE  --data FOLDER
       chaos              Jobs whose executors are killed and frozen, each checked against an undisturbed run.

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Akka.Actor;
+using Akka.Actor.Internal;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Remote.Transport.DotNetty;
@@ -16,7 +17,7 @@ internal static class ActorSystems
 
     /// <summary>Starts a system with no remoting, or given a port one that can form a cluster.</summary>
     public static ActorSystem Start(TroupeSettings settings, int? port, Config? extra = null) => port is null
-        ? ActorSystem.Create(Name, SetUp(settings, settings.Akka, Resource("actors.conf")))
+        ? Create(Name, SetUp(settings, settings.Akka, Resource("actors.conf")))
         : Listen(Name, settings, settings.Network.Host, new IPEndPoint(settings.Network.BindAddress, port.Value), extra ?? Config.Empty);
 
     /// <summary>
@@ -61,12 +62,20 @@ internal static class ActorSystems
         var setup = SetUp(settings, address.WithFallback(settings.Akka).WithFallback(extra), Resource("actors.conf").WithFallback(Resource("cluster.conf")));
         try
         {
-            return ActorSystem.Create(name, tls is null ? setup : Secured(setup, tls));
+            return Create(name, tls is null ? setup : Secured(setup, tls));
         }
         catch (Exception cause) when (RefusalIn(cause) is { } refused)
         {
             throw TransferServer.CannotListen(at, refused);
         }
+    }
+
+    /// <summary>As <c>ActorSystem.Create</c>, which given a setup first loads System.Configuration for an App.config that it will not use.</summary>
+    private static ActorSystemImpl Create(string name, ActorSystemSetup setup)
+    {
+        var system = new ActorSystemImpl(name, setup.Get<BootstrapSetup>().Value.Config.Value, setup);
+        system.Start();
+        return system;
     }
 
     private static ActorSystemSetup SetUp(TroupeSettings settings, Config chosen, Config defaults)

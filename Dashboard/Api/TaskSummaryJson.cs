@@ -45,7 +45,7 @@ internal static class TaskSummaryJson
                 WriteRecords = Plain(ShuffleWriteRecords),
                 WriteTime = Nanos(ShuffleWriteTime),
             },
-            SampledTasks = stage.Kept.Stride > 1 ? stage.Kept.Sample.Count : (int?)null,
+            SampledTasks = stage.Kept.Stride > 1 ? stage.Kept.SampleSize : (int?)null,
         };
 
         long[] Plain(TaskField field) => stage.Totals[field] == 0 ? zeros : stage.Kept.Quantiles(field, quantiles)!;

@@ -114,7 +114,7 @@ internal sealed class Timeline(StageView stage, DateTimeOffset now, Func<TaskRec
         var isFew = stage.ByExecutor.Count <= MostExecutors;
         var width = (double)_length / Buckets;
         var groups = stage.Kept.Sample.Select(task => (Task: task, Weight: stage.Kept.Stride))
-            .Concat(stage.Running.Values.Select(task => (Task: task, Weight: 1L)))
+            .Concat(stage.Running.Select(task => (Task: task, Weight: 1L)))
             .GroupBy(weighed => isFew ? $"Executor {weighed.Task.ExecutorId}" : "All executors");
         foreach (var group in groups.OrderBy(group => group.Key.Length).ThenBy(group => group.Key, StringComparer.Ordinal))
         {

@@ -1,43 +1,47 @@
 using System.Collections;
 using System.Globalization;
-using System.Text;
 using Troupe.Hocon;
 using Troupe.Scheduling;
 
 namespace Troupe.Dashboard;
 
-/// <summary>Spells events as lines of JSON, with secrets redacted. Starting System.Text.Json would cost a short application a tenth of its time.</summary>
+/// <summary>Spells events as lines of JSON, with secrets redacted.</summary>
 internal sealed class EventEncoder
 {
     private readonly Dictionary<Type, StoredProperty[]> _properties = [];
     private readonly StageInfo?[] _recent = new StageInfo[EventFormat.RecentStages];
-    private readonly char[] _digits = new char[40];
 
-    public StringBuilder Lines { get; } = new();
+    public JsonText Lines { get; } = new();
+
+    public void AddHeader()
+    {
+        Lines.AddPlain("{\"Format\":\"" + EventFormat.Name + "\",\"Version\":");
+        Lines.AddNumber(EventFormat.Version);
+        Lines.Add("}\n"u8);
+    }
 
     public void Add(TroupeEvent happened)
     {
-        Lines.Append("{\"" + EventFormat.KindKey + "\":\"").Append(happened.GetType().Name).Append('"');
         if (happened is TaskRecord { Failure: null, Nodes: null } task)
         {
             // Nearly every line is one of these, so they are spared the reflection.
-            Lines.Append(",\"" + nameof(task.ExecutorId) + "\":");
-            AddText(task.ExecutorId);
-            Lines.Append(",\"" + nameof(task.Values) + "\":");
-            AddNumbers(task.Values);
-            Lines.Append(",\"" + nameof(task.Time) + "\":");
-            AddTime(task.Time);
-            Lines.Append('}');
-        }
-        else
-        {
-            AddProperties(happened, ",", depth: 0);
+            Lines.Add("""{"Event":"TaskRecord","ExecutorId":"""u8);
+            Lines.AddText(task.ExecutorId);
+            Lines.Add(""","Values":"""u8);
+            Lines.AddNumbers(task.Values);
+            Lines.Add(""","Time":"""u8);
+            Lines.AddTime(task.Time);
+            Lines.Add("}\n"u8);
+            return;
         }
 
-        Lines.Append('\n');
+        Lines.AddPlain("{\"" + EventFormat.KindKey + "\":");
+        Lines.AddText(happened.GetType().Name);
+        AddProperties(happened, isFirst: false, depth: 0);
+        Lines.Add('\n');
     }
 
-    private void AddProperties(object value, string separator, int depth)
+    private void AddProperties(object value, bool isFirst, int depth)
     {
         if (!_properties.TryGetValue(value.GetType(), out var properties))
         {
@@ -48,103 +52,82 @@ internal sealed class EventEncoder
         {
             if (property.Field.GetValue(value) is { } held)
             {
-                Lines.Append(separator).Append('"').Append(property.Name).Append("\":");
+                Lines.Add(property.Label.AsSpan(isFirst ? 1 : 0));
                 AddValue(held, depth + 1);
-                separator = ",";
+                isFirst = false;
             }
         }
 
-        Lines.Append('}');
+        Lines.Add('}');
     }
 
     private void AddValue(object? value, int depth)
     {
         switch (value)
         {
-            case string or SourceLine or Enum:
-                AddText(Secrets.Redact(LongText.Clip(value.ToString()!)));
+            case int number:
+                Lines.AddNumber(number);
                 break;
-            case DateTimeOffset time:
-                AddTime(time);
-                break;
-            case long[] numbers:
-                AddNumbers(numbers);
-                break;
-            case TimeSpan span:
-                AddNumber(span.Ticks);
-                break;
-            case int or long:
-                AddNumber(Convert.ToInt64(value, CultureInfo.InvariantCulture));
+            case long number:
+                Lines.AddNumber(number);
                 break;
             case bool or null:
-                Lines.Append(value is null ? "null" : value is true ? "true" : "false");
+                Lines.Add(value is null ? "null"u8 : value is true ? "true"u8 : "false"u8);
+                break;
+            case DateTimeOffset time:
+                Lines.AddTime(time);
+                break;
+            case TimeSpan span:
+                Lines.AddNumber(span.Ticks);
+                break;
+            case string or SourceLine or Enum:
+                Lines.AddText(Secrets.Redact(LongText.Clip(value.ToString()!)));
+                break;
+            case StageInfo stage:
+                AddStage(stage, depth);
+                break;
+            case long[] numbers:
+                Lines.AddNumbers(numbers);
                 break;
             case IList items:
-                Lines.Append('[');
-                for (var i = 0; i < items.Count && depth < EventFormat.MostDepth; i++)
-                {
-                    Lines.Append(i == 0 ? "" : ",");
-                    AddValue(items[i], depth + 1);
-                }
-
-                Lines.Append(']');
+                AddList(items, depth);
                 break;
             case IFormattable number:
-                Lines.Append(number.ToString(null, CultureInfo.InvariantCulture));
-                break;
-            case StageInfo stage when ReferenceEquals(_recent[stage.Id % _recent.Length], stage):
-                AddNumber(stage.Id);
+                Lines.AddPlain(number.ToString(null, CultureInfo.InvariantCulture));
                 break;
             default:
-                if (value is StageInfo fresh)
-                {
-                    _recent[fresh.Id % _recent.Length] = fresh;
-                }
-
-                Lines.Append('{');
-                AddProperties(value, "", depth);
+                AddObject(value, depth);
                 break;
         }
     }
 
-    private void AddTime(DateTimeOffset time)
+    private void AddStage(StageInfo stage, int depth)
     {
-        time.UtcDateTime.TryFormat(_digits, out var length, "O", CultureInfo.InvariantCulture);
-        Lines.Append('"').Append(_digits, 0, length).Append('"');
+        if (ReferenceEquals(_recent[stage.Id % _recent.Length], stage))
+        {
+            Lines.AddNumber(stage.Id);
+        }
+        else
+        {
+            AddObject(_recent[stage.Id % _recent.Length] = stage, depth);
+        }
     }
 
-    private void AddNumbers(long[] numbers)
+    private void AddList(IList items, int depth)
     {
-        Lines.Append('[');
-        for (var i = 0; i < numbers.Length; i++)
+        Lines.Add('[');
+        for (var i = 0; i < items.Count && depth < EventFormat.MostDepth; i++)
         {
-            if (i > 0)
-            {
-                Lines.Append(',');
-            }
-
-            AddNumber(numbers[i]);
+            Lines.Add(i == 0 ? [] : ","u8);
+            AddValue(items[i], depth + 1);
         }
 
-        Lines.Append(']');
+        Lines.Add(']');
     }
 
-    /// <summary>A culture changes only the sign.</summary>
-    private void AddNumber(long number) => _ = number is >= 0 and < 10 ? Lines.Append((char)('0' + number))
-        : number > 0 ? Lines.Append(number)
-        : Lines.Append(number.ToString(CultureInfo.InvariantCulture));
-
-    private void AddText(string text)
+    private void AddObject(object value, int depth)
     {
-        Lines.Append('"');
-        foreach (var letter in text)
-        {
-            _ = letter is '"' or '\\' ? Lines.Append('\\').Append(letter)
-                : letter == '\n' ? Lines.Append("\\n")
-                : letter < ' ' ? Lines.Append("\\u").Append(((int)letter).ToString("x4", CultureInfo.InvariantCulture))
-                : Lines.Append(letter);
-        }
-
-        Lines.Append('"');
+        Lines.Add('{');
+        AddProperties(value, isFirst: true, depth);
     }
 }

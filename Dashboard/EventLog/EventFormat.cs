@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text;
 using Troupe.Scheduling;
 
 namespace Troupe.Dashboard;
@@ -48,4 +49,8 @@ internal static class EventFormat
     }
 }
 
-internal sealed record StoredProperty(string Name, FieldInfo Field);
+internal sealed record StoredProperty(string Name, FieldInfo Field)
+{
+    /// <summary>What is written before its value, from the comma to the colon.</summary>
+    public byte[] Label { get; } = Encoding.UTF8.GetBytes(",\"" + Name + "\":");
+}

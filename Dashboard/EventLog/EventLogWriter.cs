@@ -1,77 +1,71 @@
-using System.Text;
 using Troupe.Hocon;
 using Troupe.Scheduling;
 
 namespace Troupe.Dashboard;
 
 /// <summary>Writes an application's events to a file of its own. The lock that it holds on the file tells readers that the application lives.</summary>
-internal sealed class EventLogWriter : IWatcher, IDisposable
+internal sealed class EventLogWriter : IDisposable
 {
     private const int MostUnwritten = 32 << 10;
 
     private static readonly TimeSpan MemoryInterval = TimeSpan.FromSeconds(10);
 
+    private readonly string _folder;
     private readonly TroupeSettings _settings;
-    private readonly FileStream _file;
     private readonly EventEncoder _encoder = new();
     private readonly Dictionary<string, MemoryMeasured> _memory = [];
-
-    /// <summary>The starts in this batch of events. Most short tasks end in it too, and their ends say all that their starts would.</summary>
-    private readonly Dictionary<long, TroupeEvent> _starts = [];
     private readonly Lock _closing = new();
+    private readonly byte[] _settingsLine;
+    private FileStream? _file;
     private volatile string? _crash;
-    private bool _isClosed;
+
+    /// <summary>Does all that can be done before the application has an id.</summary>
+    public EventLogWriter(string folder, TroupeSettings settings)
+    {
+        (_folder, _settings) = (folder, settings);
+        _encoder.Add(SettingsListed.Of(settings));
+        _settingsLine = _encoder.Lines.Written.ToArray();
+        Rehearsal.Play(_encoder.Add);
+        _encoder.Lines.Clear();
+        _encoder.AddHeader();
+    }
 
     /// <exception cref="TroupeException">The file cannot be made.</exception>
-    public EventLogWriter(string folder, string appId, TroupeSettings settings)
+    public void Open(string appId)
     {
-        _settings = settings;
         try
         {
-            Directory.CreateDirectory(folder);
-            _file = Create(Path.Join(folder, appId));
+            Directory.CreateDirectory(_folder);
+            _file = Create(Path.Join(_folder, appId));
         }
         catch (Exception cause) when (cause is IOException or UnauthorizedAccessException)
         {
-            throw new TroupeException($"Cannot write an event log in '{folder}': {cause.Message} Set troupe.eventLog.dir to a writable folder.");
+            throw new TroupeException($"Cannot write an event log in '{_folder}': {cause.Message} Set troupe.eventLog.dir to a writable folder.");
         }
 
-        _encoder.Lines.Append("{\"Format\":\"" + EventFormat.Name + "\",\"Version\":").Append(EventFormat.Version).Append("}\n");
         AppDomain.CurrentDomain.UnhandledException += OnCrash;
     }
 
-    public void OnEvent(TroupeEvent happened)
+    /// <summary>Adds an event that has been through a <see cref="TaskCompactor"/>.</summary>
+    public void Add(TroupeEvent happened)
     {
-        if (happened is TaskStarted started)
-        {
-            _starts[started.TaskId] = started;
-            return;
-        }
-
-        _ = happened is TaskEnded ended && _starts.Remove(ended.TaskId);
-        happened = happened is ApplicationEnded && _crash is { } error ? new ApplicationCrashed { Error = error } : TaskRecord.Compact(happened);
-        if (_isClosed || Array.IndexOf(EventFormat.Kinds, happened.GetType()) < 0 || (happened is MemoryMeasured measured && !IsNews(measured)))
+        if (_file is null || (happened is not TaskRecord && !IsLogged(happened)))
         {
             return;
         }
 
-        if (happened is not TaskRecord)
-        {
-            AddStarts();
-        }
-
-        _encoder.Add(happened);
+        _encoder.Add(happened is ApplicationEnded && _crash is { } error ? new ApplicationCrashed { Error = error } : happened);
         if (happened is ApplicationStarted)
         {
-            _encoder.Add(SettingsListed.Of(_settings));
+            _encoder.Lines.Add(_settingsLine);
         }
         else if (happened is ExecutorRemoved removed)
         {
             _memory.Remove(removed.ExecutorId);
         }
-        else if (happened is ApplicationEnded or ApplicationCrashed)
+        else if (happened is ApplicationEnded)
         {
-            OnCaughtUp();
+            Write();
             Dispose();
         }
         else if (_encoder.Lines.Length > MostUnwritten)
@@ -80,10 +74,26 @@ internal sealed class EventLogWriter : IWatcher, IDisposable
         }
     }
 
-    public void OnCaughtUp()
+    /// <summary>Hands the lines so far to the system, which keeps them however the process ends.</summary>
+    public void Write()
     {
-        AddStarts();
-        Write();
+        try
+        {
+            lock (_closing)
+            {
+                if (_encoder.Lines.Length > 0)
+                {
+                    _file?.Write(_encoder.Lines.Written);
+                }
+            }
+        }
+        catch (IOException cause)
+        {
+            _settings.Log.Write(Severity.Warning, "Troupe.Dashboard", $"The event log cannot be written, and ends here: {cause.Message}");
+            Dispose();
+        }
+
+        _encoder.Lines.Clear();
     }
 
     public void Dispose()
@@ -91,8 +101,8 @@ internal sealed class EventLogWriter : IWatcher, IDisposable
         AppDomain.CurrentDomain.UnhandledException -= OnCrash;
         lock (_closing)
         {
-            _isClosed = true;
-            _file.Dispose();
+            _file?.Dispose();
+            _file = null;
         }
     }
 
@@ -119,37 +129,8 @@ internal sealed class EventLogWriter : IWatcher, IDisposable
         }
     }
 
-    /// <summary>Hands the lines so far to the system, which keeps them however the process ends.</summary>
-    private void Write()
-    {
-        try
-        {
-            lock (_closing)
-            {
-                if (!_isClosed && _encoder.Lines.Length > 0)
-                {
-                    _file.Write(Encoding.UTF8.GetBytes(_encoder.Lines.ToString()));
-                }
-            }
-        }
-        catch (IOException cause)
-        {
-            _settings.Log.Write(Severity.Warning, "Troupe.Dashboard", $"The event log cannot be written, and ends here: {cause.Message}");
-            Dispose();
-        }
-
-        _encoder.Lines.Clear();
-    }
-
-    private void AddStarts()
-    {
-        foreach (var start in _starts.Values)
-        {
-            _encoder.Add(TaskRecord.Compact(start));
-        }
-
-        _starts.Clear();
-    }
+    private bool IsLogged(TroupeEvent happened) =>
+        happened is MemoryMeasured measured ? IsNews(measured) : Array.IndexOf(EventFormat.Kinds, happened.GetType()) >= 0;
 
     /// <summary>Every heartbeat would fill a disk in the end, so one is logged only now and then, or when memory has grown by a quarter.</summary>
     private bool IsNews(MemoryMeasured measured)

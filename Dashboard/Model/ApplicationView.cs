@@ -48,15 +48,16 @@ internal sealed class ApplicationView(Retention keep)
         .OrderByDescending(stage => (stage.Id, stage.Attempt));
 
     /// <summary>The tasks that each executor has been sent and has not reported on.</summary>
-    public ILookup<string, TaskRecord> RunningTasks => Stages.All.SelectMany(stage => stage.Running.Values).ToLookup(task => task.ExecutorId);
+    public ILookup<string, TaskRecord> RunningTasks => Stages.All.SelectMany(stage => stage.Running).ToLookup(task => task.ExecutorId);
 
     /// <summary>How many jobs there have ever been that now stand so.</summary>
     public long CountJobs(Status status) => status == Status.Running ? _runningJobs.Count : _endedJobs[(int)status];
 
+    /// <summary>Takes in an event that has been through a <see cref="TaskCompactor"/>.</summary>
     public void Apply(TroupeEvent happened)
     {
         _lastHeard = happened.Time > _lastHeard ? happened.Time : _lastHeard;
-        switch (TaskRecord.Compact(happened))
+        switch (happened)
         {
             case TaskRecord task:
                 Add(task);

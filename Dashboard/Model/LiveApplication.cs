@@ -1,54 +1,39 @@
-using Troupe.Hocon;
-using Troupe.Scheduling;
-
 namespace Troupe.Dashboard;
 
-/// <summary>
-/// The view of the application in this process. Events are only put aside until someone looks or many have gathered, so a short
-/// application that nobody looks at never builds the view, nor compiles the code that would.
-/// </summary>
-internal sealed class LiveApplication(TroupeSettings settings, Retention keep)
+/// <summary>The view of the application in this process. One thread adds events, a batch under one lock, and any thread may read.</summary>
+internal sealed class LiveApplication(ApplicationView view)
 {
-    private const int MostWaiting = 8192;
+    private const int MostWaiting = 256;
 
-    private readonly List<TroupeEvent> _waiting = [];
-    private ApplicationView? _view;
+    private readonly Lock _gate = new();
+    private readonly Queue<TroupeEvent> _waiting = new();
 
+    /// <summary>Adds an event, which readers see after the next <see cref="CatchUp"/> at the latest.</summary>
     public void Add(TroupeEvent happened)
     {
-        lock (_waiting)
+        _waiting.Enqueue(happened);
+        if (_waiting.Count >= MostWaiting)
         {
-            _waiting.Add(happened);
+            CatchUp();
+        }
+    }
 
-            // Users' text may be of any length, and is cut only in the view.
-            if (_waiting.Count >= MostWaiting || happened is JobEnded { Error: not null } or SqlEnded { Error: not null }
-                or TaskEnded { Error.Length: > 1000 } or SqlStarted { Text.Length: > 1000 })
+    public void CatchUp()
+    {
+        lock (_gate)
+        {
+            while (_waiting.TryDequeue(out var happened))
             {
-                CatchUp();
+                view.Apply(happened);
             }
         }
     }
 
     public T Read<T>(Func<ApplicationView, T> read)
     {
-        lock (_waiting)
+        lock (_gate)
         {
-            return read(CatchUp());
+            return read(view);
         }
-    }
-
-    private ApplicationView CatchUp()
-    {
-        _view ??= new ApplicationView(keep) { Settings = SettingsListed.Of(settings) };
-        try
-        {
-            _waiting.ForEach(_view.Apply);
-        }
-        finally
-        {
-            _waiting.Clear();
-        }
-
-        return _view;
     }
 }

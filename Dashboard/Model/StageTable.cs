@@ -30,7 +30,7 @@ internal sealed class StageTable(Retention keep)
                 _latest.Remove(oldest.Id);
             }
 
-            _keptTasks -= oldest.Kept.Sample.Count;
+            _keptTasks -= oldest.Kept.SampleSize;
             oldest.Drop();
             Dropped++;
         }
@@ -38,9 +38,9 @@ internal sealed class StageTable(Retention keep)
 
     public void Add(StageView stage, TaskRecord task)
     {
-        _keptTasks -= stage.Kept.Sample.Count;
+        _keptTasks -= stage.Kept.SampleSize;
         stage.Add(task);
-        _keptTasks += stage.Kept.Sample.Count;
+        _keptTasks += stage.Kept.SampleSize;
         if (_keptTasks > keep.Tasks)
         {
             Thin();
@@ -55,10 +55,10 @@ internal sealed class StageTable(Retention keep)
         var share = Math.Max(1, keep.Tasks / (2 * _all.Count));
         foreach (var stage in _all)
         {
-            while (_keptTasks > keep.Tasks && stage.Kept.Sample.Count is var before && before > share && stage.Kept.Stride < int.MaxValue)
+            while (_keptTasks > keep.Tasks && stage.Kept.SampleSize is var before && before > share && stage.Kept.Stride < int.MaxValue)
             {
-                stage.Kept.Thin();
-                _keptTasks -= before - stage.Kept.Sample.Count;
+                stage.Thin();
+                _keptTasks -= before - stage.Kept.SampleSize;
             }
         }
     }

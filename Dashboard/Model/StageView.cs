@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Troupe.Scheduling;
 
 namespace Troupe.Dashboard;
@@ -5,6 +6,10 @@ namespace Troupe.Dashboard;
 /// <summary>One attempt at a stage, or a stage that has not run.</summary>
 internal sealed class StageView(StageInfo info, int attempt, int tasks, int jobId)
 {
+    private Dictionary<long, TaskRecord>? _running;
+    private Dictionary<string, TaskTotals>? _byExecutor;
+    private TaskTotals? _totals;
+
     public StageInfo Info => info;
 
     public int Id => info.Id;
@@ -33,11 +38,11 @@ internal sealed class StageView(StageInfo info, int attempt, int tasks, int jobI
     /// <summary>The last task to throw, which in a failed stage is the one that ended it.</summary>
     public TaskRecord? LastFailure { get; private set; }
 
-    public TaskTotals Totals { get; } = new();
+    public TaskTotals Totals => AddUp()._totals!;
 
-    public Dictionary<string, TaskTotals> ByExecutor { get; private set; } = [];
+    public IReadOnlyDictionary<string, TaskTotals> ByExecutor => AddUp()._byExecutor ?? [];
 
-    public Dictionary<long, TaskRecord> Running { get; private set; } = [];
+    public IReadOnlyCollection<TaskRecord> Running => (IReadOnlyCollection<TaskRecord>?)_running?.Values ?? [];
 
     public KeptTasks Kept { get; private set; } = new();
 
@@ -47,33 +52,57 @@ internal sealed class StageView(StageInfo info, int attempt, int tasks, int jobI
     /// <summary>The partitions that are done. More tasks than that may succeed, if output is lost while it runs.</summary>
     public long Done => Status == Status.Succeeded ? tasks : Math.Min(tasks, Totals.Succeeded);
 
-    public IEnumerable<TaskRecord> AllTasks => Running.Values.Concat(Kept.All);
+    public IEnumerable<TaskRecord> AllTasks => Running.Concat(Kept.All);
 
     public void Add(TaskRecord task)
     {
         FirstLaunch = FirstLaunch < task.Time ? FirstLaunch : task.Time;
         if (task.Status == Status.Running)
         {
-            Running[task.Id] = task;
+            (_running ??= [])[task.Id] = task;
             return;
         }
 
-        Running.Remove(task.Id);
+        _running?.Remove(task.Id);
         if (task.Status != Status.Skipped)
         {
-            if (!ByExecutor.TryGetValue(task.ExecutorId, out var there))
-            {
-                ByExecutor[task.ExecutorId] = there = new TaskTotals();
-            }
-
-            there.Add(task);
-            Totals.Add(task);
+            Count(task);
             Kept.Add(task);
             LastFailure = task.Status == Status.Failed ? task : LastFailure;
         }
     }
 
-    public void End(Status status, DateTimeOffset time, string? error) => (Status, Ended, Error, Running) = (status, time, LongText.Clip(error), []);
+    public void End(Status status, DateTimeOffset time, string? error) => (Status, Ended, Error, _running) = (status, time, LongText.Clip(error), null);
 
-    public void Drop() => (IsDropped, ByExecutor, Kept, Query) = (true, [], new(), null);
+    public void Thin() => AddUp().Kept.Thin();
+
+    public void Drop()
+    {
+        AddUp(byExecutor: false);
+        (IsDropped, _byExecutor, Kept, Query) = (true, null, new(), null);
+    }
+
+    /// <summary>Sums are begun only when they are read or tasks are about to be let go. Until then every task that has ended is kept.</summary>
+    private StageView AddUp(bool byExecutor = true)
+    {
+        if (_totals is null)
+        {
+            (_totals, _byExecutor) = (new(), byExecutor ? [] : null);
+            foreach (var task in Kept.ScanSample())
+            {
+                Count(task);
+            }
+        }
+
+        return this;
+    }
+
+    private void Count(TaskRecord task)
+    {
+        _totals?.Add(task);
+        if (_byExecutor is not null)
+        {
+            (CollectionsMarshal.GetValueRefOrAddDefault(_byExecutor, task.ExecutorId, out _) ??= new()).Add(task);
+        }
+    }
 }

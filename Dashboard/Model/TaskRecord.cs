@@ -61,9 +61,15 @@ internal enum Status
 internal sealed record TaskFailure(string Message, string? StackTrace, string? ThrownAt);
 
 /// <summary>A task's start or end, in the compact form in which tasks are kept and logged. Its time is that of its launch.</summary>
-internal sealed class TaskRecord : EngineEvent
+internal sealed class TaskRecord(DateTimeOffset time) : TroupeEvent(time)
 {
     public const int Fields = (int)TaskField.UdfTime + 1;
+
+    /// <summary>An event log's reader makes events so, and then fills them in.</summary>
+    private TaskRecord()
+        : this(default)
+    {
+    }
 
     public string ExecutorId { get; init; } = "";
 
@@ -83,22 +89,13 @@ internal sealed class TaskRecord : EngineEvent
 
     public long this[TaskField field] => (int)field < Values.Length ? Values[(int)field] : 0;
 
-    /// <summary>A task's start or end as a record, and any other event as it is.</summary>
-    public static TroupeEvent Compact(TroupeEvent happened) => happened switch
+    public static TaskRecord Of(TaskStarted task) => new(task.Time)
     {
-        TaskStarted started => Of(started),
-        TaskEnded ended => Of(ended),
-        _ => happened,
-    };
-
-    private static TaskRecord Of(TaskStarted task) => new()
-    {
-        Time = task.Time,
         ExecutorId = task.ExecutorId,
         Values = [task.TaskId, task.StageId, task.StageAttempt, task.PartitionId, task.AttemptNumber, 0, (long)task.Locality, task.IsSpeculative ? 1 : 0],
     };
 
-    private static TaskRecord Of(TaskEnded task)
+    public static TaskRecord Of(TaskEnded task)
     {
         var (did, duration) = (task.Metrics, (task.FinishTime - task.LaunchTime).Ticks);
         var status = task.IsUnstarted ? Status.Skipped
@@ -121,9 +118,8 @@ internal sealed class TaskRecord : EngineEvent
             length--;
         }
 
-        return new TaskRecord
+        return new TaskRecord(task.LaunchTime)
         {
-            Time = task.LaunchTime,
             ExecutorId = task.ExecutorId,
             Values = values[..length].ToArray(),
             Failure = task.Error is null ? null : new TaskFailure(LongText.Clip(task.Error), task.StackTrace, task.ThrownAt?.Text),

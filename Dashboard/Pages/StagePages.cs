@@ -34,7 +34,7 @@ internal sealed class StagePages(ApplicationPages pages)
             .. TaskColumns.Headlines(field => stage.Totals[field])]);
         var findings = _app.Jobs.GetValueOrDefault(stage.JobId)?.Findings.FindAll(finding => finding.StageId == stage.Id) ?? [];
         var sampled = stage.Kept.Stride == 1 ? null
-            : $"The quartiles are from a sample of {Format.Count(stage.Kept.Sample.Count)} of its {Format.Count(stage.Totals.Ended, "task")}. "
+            : $"The quartiles are from a sample of {Format.Count(stage.Kept.SampleSize)} of its {Format.Count(stage.Totals.Ended, "task")}. "
                 + "Minimums, maximums and totals are exact.";
         var unheard = stage.Status == Status.Succeeded ? stage.Tasks - stage.Totals.Succeeded : 0;
         var crumbs = H($"{Link(pages.Root + "/jobs", "Jobs")} / {pages.JobLink(stage.JobId)}");

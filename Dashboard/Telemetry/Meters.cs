@@ -25,6 +25,13 @@ internal sealed class Meters : IDisposable
         }
     }
 
+    /// <summary>A process's first meter starts an event source, which takes over ten milliseconds. No listener hears of one without instruments.</summary>
+    public static void WarmUp()
+    {
+        new Meter(Name).Dispose();
+        GC.KeepAlive(Measures.All);
+    }
+
     public void Record(TroupeEvent happened)
     {
         if (_taskDuration.Enabled && happened is TaskEnded { IsUnstarted: false } task)

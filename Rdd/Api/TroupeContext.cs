@@ -21,15 +21,16 @@ public sealed partial class TroupeContext : IDisposable
     internal TroupeContext(string appName, TroupeSettings settings)
     {
         AppName = appName;
-        WarmUp.Start(settings);
-        Application = new Application(settings, appName);
+        Dashboard = new DriverDashboard(settings);
+        WarmUp.Start(settings, Dashboard.Prepare);
         try
         {
-            Dashboard = new DriverDashboard(Application);
+            Dashboard.Show(Application = new Application(settings, appName));
         }
         catch
         {
-            Application.Dispose();
+            Application?.Dispose();
+            Dashboard.Dispose();
             throw;
         }
 

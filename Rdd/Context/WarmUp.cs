@@ -9,16 +9,22 @@ internal static class WarmUp
 {
     private static int _started;
 
-    public static void Start(TroupeSettings settings)
+    /// <summary>Runs <paramref name="first"/> on the same thread, since a second would take a core from the start. Later applications run it at once.</summary>
+    public static void Start(TroupeSettings settings, Action first)
     {
         if (Interlocked.Exchange(ref _started, 1) == 0)
         {
-            new Thread(() => Run(settings.LocalFolder)) { IsBackground = true, Name = "troupe-warm-up" }.UnsafeStart();
+            new Thread(() => Run(first, settings.LocalFolder)) { IsBackground = true, Name = "troupe-warm-up" }.UnsafeStart();
+        }
+        else
+        {
+            first();
         }
     }
 
-    private static void Run(string localFolder)
+    private static void Run(Action first, string localFolder)
     {
+        first();
         Func<int> lambda = () => localFolder.Length;
         ObjectSerializer.Deserialize(ObjectSerializer.Serialize(lambda));
         new CallSites().Find(nameof(WarmUp));

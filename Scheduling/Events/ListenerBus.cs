@@ -5,7 +5,7 @@ namespace Troupe.Scheduling;
 /// <summary>A watcher that gathers what it is told, and finishes its work on it when no more is waiting.</summary>
 internal interface IWatcher : ITroupeListener
 {
-    /// <summary>Is called after each batch of events, and before a flush ends. It must not throw.</summary>
+    /// <summary>Is called after each batch of events, and before a flush ends.</summary>
     void OnCaughtUp();
 }
 
@@ -19,6 +19,9 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
 
     /// <summary>Past this backlog, task events are dropped to bound the driver's memory.</summary>
     private const int MostBacklog = 200_000;
+
+    /// <summary>A batch goes early at this size, while its events are still in the processor's cache and have outlived no collection.</summary>
+    private const int FullBatch = 512;
 
     private static readonly TimeSpan BatchInterval = TimeSpan.FromMilliseconds(100);
 
@@ -80,7 +83,7 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
 
             if (_backlog.Count < MostBacklog || happened is not TaskEvent)
             {
-                Enqueue(happened, isUrgent: _listeners.Count > 0);
+                Enqueue(happened, isUrgent: _listeners.Count > 0 || _backlog.Count >= FullBatch);
             }
         }
     }
@@ -215,7 +218,14 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
     {
         foreach (var (listener, _) in _told)
         {
-            (listener as IWatcher)?.OnCaughtUp();
+            try
+            {
+                (listener as IWatcher)?.OnCaughtUp();
+            }
+            catch (Exception cause)
+            {
+                log.Write(Severity.Error, Category, $"The listener {listener.GetType().Name} failed:", cause);
+            }
         }
     }
 

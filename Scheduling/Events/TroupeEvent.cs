@@ -11,10 +11,11 @@ public interface ITroupeListener
 /// <remarks>Every event is plain data, made with an object initialiser, so that one read from an event log is as good as a live one.</remarks>
 public abstract class TroupeEvent
 {
-    internal TroupeEvent()
-    {
-    }
+    internal TroupeEvent() => Time = DateTimeOffset.UtcNow;
+
+    /// <summary>Spares the clock, which costs as much as the rest of a task's event.</summary>
+    internal TroupeEvent(DateTimeOffset time) => Time = time;
 
     /// <summary>When the driver learnt of it.</summary>
-    public DateTimeOffset Time { get; internal init; } = DateTimeOffset.UtcNow;
+    public DateTimeOffset Time { get; internal init; }
 }

@@ -5,7 +5,8 @@ namespace Troupe.Benchmarks;
 
 /// <summary>
 /// What the UI, the event log and the metrics cost: each workload as a whole process, from launch to exit, with none of them, with the
-/// defaults, and with the event log too. The three take turns, so that a machine's drift falls on all alike.
+/// defaults, and with the event log too. The three take turns, so that a machine's drift falls on all alike. One run differs from the
+/// next by more than the cost, so it takes many rounds, and each figure comes with its error.
 /// </summary>
 internal static class DashboardBenchmark
 {
@@ -15,13 +16,14 @@ internal static class DashboardBenchmark
     {
         ["start"] = sc => sc.Range(0, 100_000, 1, 2).Map(n => (n % 100, 1L)).ReduceByKey((a, b) => a + b).Count(),
         ["tasks"] = sc => sc.Range(0, 10_000, 1, 10_000).Count(),
+        ["stage"] = sc => sc.Range(0, 100_000, 1, 100_000).Count(),
         ["jobs"] = sc => Enumerable.Range(0, 500).Sum(_ => sc.Range(0, 2, 1, 2).Count()),
         ["shuffle"] = sc => sc.Range(0, 60_000_000, 1, 64).Map(n => (n * 7919 % 2_000_000, n)).ReduceByKey((a, b) => a + b).Count(),
     };
 
     public static int Run(Options options)
     {
-        options.Allow("--only", "--runs", "--master");
+        options.Allow("--only", "--runs", "--master", "--conf");
         var logs = Directory.CreateTempSubdirectory("troupe-benchmark-");
         string[] settings =
         [
@@ -29,17 +31,17 @@ internal static class DashboardBenchmark
             "",
             $"troupe.eventLog {{ enabled = on, dir = \"{logs.FullName.Replace('\\', '/')}\" }}",
         ];
-        Console.WriteLine($"{"workload",-10} {"off, s",8} {"UI",8} {"UI + log",9}   {"off, CPU s",10} {"UI",8} {"UI + log",9}");
+        Console.WriteLine($"{"workload",-10} {"off, s",8} {"UI",13} {"UI + log",13}   {"off, CPU s",10} {"UI",13} {"UI + log",13}");
         foreach (var workload in options["--only"]?.Split(',') ?? [.. Workloads.Keys])
         {
             _ = Workloads.ContainsKey(workload) ? 0 : throw new ArgumentException($"There is no workload '{workload}'.");
             var rounds = new List<(double Seconds, double Cpu, string Answer)[]>();
-            for (var round = 0; round < options.Number("--runs", 21); round++)
+            for (var round = 0; round < options.Number("--runs", 101); round++)
             {
                 rounds.Add(new (double, double, string)[settings.Length]);
                 foreach (var turn in Enumerable.Range(round, settings.Length).Select(turn => turn % settings.Length))
                 {
-                    rounds[^1][turn] = Measure(workload, options["--master"] ?? "local[2]", settings[turn]);
+                    rounds[^1][turn] = Measure(workload, options["--master"] ?? "local[2]", $"{options["--conf"]}\n{settings[turn]}");
                 }
             }
 
@@ -80,13 +82,23 @@ internal static class DashboardBenchmark
             : throw new InvalidOperationException($"{workload} failed: {errors}");
     }
 
-    /// <summary>The median with everything off, and the median over the rounds of what each of the others adds to it.</summary>
+    /// <summary>The median with everything off, and what each of the others adds to it.</summary>
     private static string Figures(List<double[]> rounds)
     {
-        return FormattableString.Invariant($"{Median(round => round[0]),8:F3} {Added(1),8:+0.0%;-0.0%} {Added(2),9:+0.0%;-0.0%}");
+        var off = rounds.Select(round => round[0]).Order().ElementAt(rounds.Count / 2);
+        return FormattableString.Invariant($"{off,8:F3} {Added(1),13} {Added(2),13}");
 
-        double Added(int turn) => Median(round => (round[turn] / round[0]) - 1);
+        string Added(int turn) => TrimmedMean([.. rounds.Select(round => (round[turn] / round[0]) - 1).Order()]);
+    }
 
-        double Median(Func<double[], double> figure) => rounds.Select(figure).Order().ElementAt(rounds.Count / 2);
+    /// <summary>The mean without the highest and the lowest fifth, and its 95% interval by Tukey and McLaughlin's formula.</summary>
+    private static string TrimmedMean(double[] sorted)
+    {
+        var cut = sorted.Length / 5;
+        var middle = sorted[cut..^cut];
+        var clamped = Array.ConvertAll(sorted, value => Math.Clamp(value, middle[0], middle[^1]));
+        var centre = clamped.Average();
+        var error = Math.Sqrt(clamped.Sum(value => Math.Pow(value - centre, 2)) / (middle.Length * (middle.Length - 1.0)));
+        return FormattableString.Invariant($"{middle.Average():+0.0%;-0.0%} ± {200 * error:F1}");
     }
 }

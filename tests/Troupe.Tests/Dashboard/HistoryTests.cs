@@ -68,7 +68,7 @@ public sealed class HistoryTests(Showcase app)
             encoder.Add(happened!);
         }
 
-        Assert.Superset(NamesIn(lines), NamesIn(encoder.Lines.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries)));
+        Assert.Superset(NamesIn(lines), NamesIn(Encoding.UTF8.GetString(encoder.Lines.Written).Split('\n', StringSplitOptions.RemoveEmptyEntries)));
 
         static HashSet<string> NamesIn(string[] lines) =>
             [.. lines.Select(line => JsonElement.Parse(line)).SelectMany(json => Names(json, json.Text("Event")!))];
@@ -79,6 +79,31 @@ public sealed class HistoryTests(Showcase app)
             JsonValueKind.Array => json.EnumerateArray().SelectMany(item => Names(item, path)),
             _ => [path],
         };
+    }
+
+    [Fact]
+    public void Any_text_and_any_numbers_are_read_back_as_they_were_logged()
+    {
+        var random = new Random(5);
+        string[] pieces = ["a", "\"", "\\", "\n", "\r", "\0", "\u001f", "é", "\u2028", "😀", "</script>", new('語', 900)];
+        long[] numbers = [0, 9, 10, -1, long.MinValue, long.MaxValue];
+        for (var length = 0; length < 300; length++)
+        {
+            var (task, encoder) = (new TaskRecord(DateTimeOffset.UnixEpoch.AddTicks(random.NextInt64(long.MaxValue >> 4)))
+            {
+                ExecutorId = string.Concat(random.GetItems(pieces, length % 17)),
+                Values = random.GetItems(numbers, length),
+                Failure = length % 2 == 0 ? null : new TaskFailure("half \ud83d", null, null),
+            }, new EventEncoder());
+
+            encoder.Add(task);
+
+            Assert.True(new EventDecoder().TryDecode(encoder.Lines.Written.ToArray(), out var happened));
+            var read = Assert.IsType<TaskRecord>(happened);
+            Assert.Equal((task.Time, task.ExecutorId, length % 2 == 0 ? null : "half \ufffd"), (read.Time, read.ExecutorId, read.Failure?.Message));
+            Assert.Equal(task.Values, read.Values);
+            Assert.Equal(1, encoder.Lines.Written.Count((byte)'\n'));
+        }
     }
 
     [Fact]

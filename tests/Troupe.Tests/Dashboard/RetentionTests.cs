@@ -1,4 +1,3 @@
-using System.Text;
 using Troupe.BlockStore;
 using Troupe.Dashboard;
 using Troupe.Hocon;
@@ -26,6 +25,44 @@ public sealed class RetentionTests
         Assert.Contains(stage.AllTasks, task => task[TaskField.Partition] == 99_999);
         Assert.InRange(page.Length, 1, 150_000);
         Assert.Matches("tasks running at once.* The quartiles are from a sample of [0-9,]+ of its 100,000 tasks.* 1–100 of", Visitor.Words(page));
+    }
+
+    [Fact]
+    public void Tasks_come_back_as_they_were_added_whenever_they_are_read()
+    {
+        var (random, list, added) = (new Random(9), new TaskList(), new List<TaskRecord>());
+        long[] edges = [0, 127, 128, -1, long.MinValue, long.MaxValue];
+        for (var n = 0; n < 20_000; n++)
+        {
+            added.Add(new TaskRecord(DateTimeOffset.UnixEpoch.AddTicks(random.NextInt64(long.MaxValue >> 4)))
+            {
+                ExecutorId = $"é{random.Next(300)}",
+                Values = [.. Enumerable.Range(0, random.Next(40)).Select(_ => random.Next(4) == 0 ? edges[random.Next(6)] : random.NextInt64() >> n)],
+                Failure = random.Next(5000) == 0 ? new TaskFailure($"{n}", null, null) : null,
+            });
+            list.Add(added[^1]);
+            if (random.Next(4000) == 0)
+            {
+                Assert.Equal(added.Select(Spell), (n % 2 == 0 ? list.Read() : list.Scan()).Select(Spell));
+            }
+        }
+
+        Assert.Equal(added.Select(Spell), list.Scan().Select(Spell));
+        Assert.Equal(added.Select(Spell), list.Read().Select(Spell));
+
+        static string Spell(TaskRecord task) => $"{task.Time:O} {task.ExecutorId} {task.Failure} {string.Join(',', task.Values)}";
+    }
+
+    [Fact]
+    public void A_stages_totals_take_in_every_task_however_late_they_are_first_read()
+    {
+        var (dropped, unread) = (RunJob(0, 100), RunJob(1, 100));
+        var watched = RunJob(2, 100, afterEach: stage => Assert.Equal(stage.Totals.Ended, stage.ByExecutor[""].Ended));
+        var (thinned, _) = (RunJob(3, 3000), RunJob(4, 1));
+
+        Assert.Equal((true, true), (dropped.IsDropped, thinned.Kept.Stride > 1));
+        Assert.All([dropped, unread, watched], stage => Assert.Equal((100, 5050), (stage.Totals.Succeeded, stage.Totals[TaskField.InputBytes])));
+        Assert.Equal((5050, 4_501_500), (unread.ByExecutor[""][TaskField.InputBytes], thinned.ByExecutor[""][TaskField.InputBytes]));
     }
 
     [Fact]
@@ -68,7 +105,7 @@ public sealed class RetentionTests
         encoder.Add(started);
 
         Assert.Contains("Only 150 operators are drawn", Page("sql", "0"));
-        Assert.True(new EventDecoder().TryDecode(Encoding.UTF8.GetBytes(encoder.Lines.ToString()), out _));
+        Assert.True(new EventDecoder().TryDecode(encoder.Lines.Written.ToArray(), out _));
     }
 
     [Fact]
@@ -83,7 +120,7 @@ public sealed class RetentionTests
             for (var partition = 0; partition < tasks; partition++)
             {
                 var metrics = new TaskMetrics { Nodes = [new NodeMetrics { Rows = 10 }] };
-                _app.Apply(new TaskEnded { TaskId = ++_nextTask, StageAttempt = attempt, PartitionId = partition, Metrics = metrics });
+                _app.Apply(TaskRecord.Of(new TaskEnded { TaskId = ++_nextTask, StageAttempt = attempt, PartitionId = partition, Metrics = metrics }));
             }
 
             _app.Apply(new StageEnded { Attempt = attempt, Succeeded = true });
@@ -97,14 +134,14 @@ public sealed class RetentionTests
         (string)new ApplicationPages(_app, new Request(path, Array.Empty<string>().ToLookup(name => name)), "").Show(path).Body;
 
     /// <summary>A job of one stage, whose nth task reads n bytes and takes n microseconds.</summary>
-    private StageView RunJob(int id, int tasks)
+    private StageView RunJob(int id, int tasks, Action<StageView>? afterEach = null)
     {
         var (stage, now) = (new StageInfo(id, "Map", tasks, [], null, []), DateTimeOffset.UtcNow);
         _app.Apply(new JobStarted { JobId = id, Stages = [stage] });
         _app.Apply(new StageStarted { Time = now, JobId = id, Stage = stage, Tasks = tasks });
         for (var n = 1; n <= tasks; n++)
         {
-            _app.Apply(new TaskEnded
+            _app.Apply(TaskRecord.Of(new TaskEnded
             {
                 TaskId = _nextTask++,
                 StageId = id,
@@ -112,7 +149,8 @@ public sealed class RetentionTests
                 LaunchTime = now,
                 FinishTime = now = now.AddMicroseconds(n),
                 Metrics = new TaskMetrics { InputBytes = n },
-            });
+            }));
+            afterEach?.Invoke(_app.Stages.Latest(id)!);
         }
 
         _app.Apply(new StageEnded { StageId = id, Succeeded = true });

@@ -30,6 +30,23 @@ public sealed class ServerTests
     }
 
     [Fact]
+    public async Task A_visitor_who_comes_before_the_pages_waits_for_them_or_is_let_go()
+    {
+        var (settings, log) = (TroupeSettings.Load(), new Loggers());
+        settings.Log = new FactoryLog(log);
+        using WebServer shown = WebServer.Open(settings, 0, "ui.port")!, abandoned = WebServer.Open(settings, 0, "ui.port")!;
+        using Visitor patient = new(shown.Address), unlucky = new(abandoned.Address);
+        var (answered, refused) = (patient.Get("/"), unlucky.Get("/"));
+
+        shown.Show(new Hello());
+        abandoned.Dispose();
+
+        Assert.Equal("hello", await answered);
+        await Assert.ThrowsAsync<HttpRequestException>(() => refused);
+        Assert.EndsWith(shown.Address, Assert.Single(log.Lines));
+    }
+
+    [Fact]
     public async Task Any_other_address_needs_a_token_in_a_header_or_once_in_the_address()
     {
         var refusal = Assert.Throws<TroupeException>(() => TroupeSettings.Load(hocon: "troupe.ui.bindHost = \"0.0.0.0\""));
@@ -103,7 +120,7 @@ public sealed class ServerTests
     {
         var settings = TroupeSettings.Load(hocon: hocon);
         settings.Log = new FactoryLog(log);
-        return WebServer.Start(settings, port, "ui.port", new Hello());
+        return WebServer.Open(settings, port, "ui.port")?.Show(new Hello());
     }
 
     private sealed class Hello : ISite

@@ -16,7 +16,7 @@ internal sealed class Visitor(string address, IDisposable? server = null) : IDis
     public static Visitor OfHistory(string folder, string hocon = "")
     {
         var settings = TroupeSettings.Load(hocon: hocon);
-        var server = WebServer.Start(settings, 0, "history.ui.port", new HistorySite(folder, settings))!;
+        var server = WebServer.Open(settings, 0, "history.ui.port")!.Show(new HistorySite(folder, settings));
         return new Visitor(server.Address, server);
     }
 
