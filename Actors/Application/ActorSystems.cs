@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Akka.Actor;
-using Akka.Actor.Internal;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Remote.Transport.DotNetty;
@@ -17,7 +16,7 @@ internal static class ActorSystems
 
     /// <summary>Starts a system with no remoting, or given a port one that can form a cluster.</summary>
     public static ActorSystem Start(TroupeSettings settings, int? port, Config? extra = null) => port is null
-        ? Create(Name, SetUp(settings, settings.Akka, Resource("actors.conf")))
+        ? Create(Name, settings, settings.Akka, Resource("actors.conf"), [])
         : Listen(Name, settings, settings.Network.Host, new IPEndPoint(settings.Network.BindAddress, port.Value), extra ?? Config.Empty);
 
     /// <summary>
@@ -59,10 +58,10 @@ internal static class ActorSystems
               {{(at.Port == 0 ? "public-port = 0" : "")}}
             }
             """));
-        var setup = SetUp(settings, address.WithFallback(settings.Akka).WithFallback(extra), Resource("actors.conf").WithFallback(Resource("cluster.conf")));
+        var defaults = Resource("actors.conf").WithFallback(Resource("cluster.conf"));
         try
         {
-            return Create(name, tls is null ? setup : Secured(setup, tls));
+            return Create(name, settings, address.WithFallback(settings.Akka).WithFallback(extra), defaults, tls is null ? [] : [Secured(tls)]);
         }
         catch (Exception cause) when (RefusalIn(cause) is { } refused)
         {
@@ -70,28 +69,23 @@ internal static class ActorSystems
         }
     }
 
-    /// <summary>As <c>ActorSystem.Create</c>, which given a setup first loads System.Configuration for an App.config that it will not use.</summary>
-    private static ActorSystemImpl Create(string name, ActorSystemSetup setup)
+    private static ActorSystem Create(string name, TroupeSettings settings, Config chosen, Config defaults, Setup[] setups)
     {
-        var system = new ActorSystemImpl(name, setup.Get<BootstrapSetup>().Value.Config.Value, setup);
-        system.Start();
-        return system;
-    }
-
-    private static ActorSystemSetup SetUp(TroupeSettings settings, Config chosen, Config defaults)
-    {
-        if (settings.Log == EngineLog.StandardError)
+        if (settings.Log != EngineLog.StandardError)
         {
-            return ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(chosen.WithFallback(defaults)));
+            var (target, logging) = AkkaLogger.For(settings.Log);
+            (setups, chosen) = ([.. setups, target], chosen.WithFallback(logging));
         }
 
-        var (setup, logging) = AkkaLogger.For(settings.Log);
-        return setup.And(BootstrapSetup.Create().WithConfig(chosen.WithFallback(logging).WithFallback(defaults)));
+        // Given a setup, Akka first loads System.Configuration, to look for an App.config that it will not use.
+        var config = chosen.WithFallback(defaults);
+        return setups is []
+            ? ActorSystem.Create(name, config)
+            : ActorSystem.Create(name, ActorSystemSetup.Create([.. setups, BootstrapSetup.Create().WithConfig(config)]));
     }
 
     private static SocketException? RefusalIn(Exception? cause) => cause is null ? null : cause as SocketException ?? RefusalIn(cause.InnerException);
 
-    private static ActorSystemSetup Secured(ActorSystemSetup setup, Tls tls) =>
-        setup.And(new DotNettySslSetup(
-            tls.Certificate, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => tls.Trusts(peer)));
+    private static DotNettySslSetup Secured(Tls tls) =>
+        new(tls.Certificate, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => tls.Trusts(peer));
 }

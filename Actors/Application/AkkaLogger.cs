@@ -14,14 +14,14 @@ internal sealed class AkkaLogger : UntypedActor
     private readonly EngineLog _log = Context.System.Settings.Setup.Get<Target>().Value.Log;
 
     /// <summary>Has Akka log to this, at the level that the loggers take. The application's own <c>akka</c> section still wins.</summary>
-    public static (ActorSystemSetup Setup, Config Config) For(EngineLog log)
+    public static (Setup Setup, Config Config) For(EngineLog log)
     {
         var level = log.Takes(Severity.Debug, Category) ? "DEBUG"
             : log.Takes(Severity.Information, Category) ? "INFO"
             : log.Takes(Severity.Warning, Category) ? "WARNING"
             : "ERROR";
         return (
-            ActorSystemSetup.Create(new Target(log)),
+            new Target(log),
             ConfigurationFactory.ParseString($$"""akka { loglevel = {{level}}, loggers = ["{{typeof(AkkaLogger).FullName}}, Troupe.Actors"] }"""));
     }
 
