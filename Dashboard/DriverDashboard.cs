@@ -74,7 +74,6 @@ internal sealed class DriverDashboard : IWatcher, IDisposable
     {
         _tasks.PassStarts();
         _log?.Write();
-        _live?.CatchUp();
     }
 
     public void Dispose()
@@ -87,12 +86,12 @@ internal sealed class DriverDashboard : IWatcher, IDisposable
 
     private void PrepareView(UiSettings ui)
     {
-        _live = new LiveApplication(new ApplicationView(ui.IsEnabled ? ui.Keep : Retention.Least) { Settings = SettingsListed.Of(_settings) });
+        _live = new LiveApplication(_settings, ui.IsEnabled ? ui.Keep : Retention.Least);
         _server = ui.IsEnabled ? WebServer.Open(_settings, ui.Port, "ui.port") : null;
-        Rehearsal.Play(new ApplicationView(ui.Keep).Apply);
+        Rehearsal.Play(new LiveApplication(_settings, ui.Keep).Add);
         if (ui.IsMetered)
         {
-            Meters.WarmUp();
+            Meters.WarmUp(_live);
         }
 
         // The console takes milliseconds to start, and the address may be the first thing printed.

@@ -19,7 +19,7 @@ internal sealed class JobView(JobStarted start)
     /// <summary>The attempts at stages that have run for it, oldest first.</summary>
     public List<StageView> Runs { get; } = [];
 
-    public List<Finding> Findings { get; } = [];
+    public List<Finding> Findings => field ??= [];
 
     /// <summary>Its runs, and its stages that are pending or were skipped, in the order of their ids.</summary>
     public List<StageView> Stages

@@ -1,30 +1,24 @@
+using Troupe.Hocon;
+
 namespace Troupe.Dashboard;
 
-/// <summary>The view of the application in this process. One thread adds events, a batch under one lock, and any thread may read.</summary>
-internal sealed class LiveApplication(ApplicationView view)
+/// <summary>
+/// The view of the application in this process. Events are only put aside until someone looks or many have gathered, so a short
+/// application that nobody looks at never builds the view, nor loads the code that would.
+/// </summary>
+internal sealed class LiveApplication(TroupeSettings settings, Retention keep)
 {
-    private const int MostWaiting = 256;
-
     private readonly Lock _gate = new();
-    private readonly Queue<TroupeEvent> _waiting = new();
+    private WaitingEvents? _waiting = new();
+    private ApplicationView? _view;
 
-    /// <summary>Adds an event, which readers see after the next <see cref="CatchUp"/> at the latest.</summary>
     public void Add(TroupeEvent happened)
-    {
-        _waiting.Enqueue(happened);
-        if (_waiting.Count >= MostWaiting)
-        {
-            CatchUp();
-        }
-    }
-
-    public void CatchUp()
     {
         lock (_gate)
         {
-            while (_waiting.TryDequeue(out var happened))
+            if (_waiting?.TryAdd(happened) is not true)
             {
-                view.Apply(happened);
+                CatchUp().Apply(happened);
             }
         }
     }
@@ -33,7 +27,21 @@ internal sealed class LiveApplication(ApplicationView view)
     {
         lock (_gate)
         {
-            return read(view);
+            return read(CatchUp());
         }
+    }
+
+    private ApplicationView CatchUp()
+    {
+        if (_view is null)
+        {
+            (var waiting, _waiting, _view) = (_waiting!, null, new ApplicationView(keep) { Settings = SettingsListed.Of(settings) });
+            foreach (var happened in waiting.Replay())
+            {
+                _view.Apply(happened);
+            }
+        }
+
+        return _view;
     }
 }

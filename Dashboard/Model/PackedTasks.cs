@@ -1,87 +1,98 @@
 namespace Troupe.Dashboard;
 
-/// <summary>Tasks that did not fail, as bytes. They take a fifth of the memory that their objects would, and leave the collector nothing to trace.</summary>
+/// <summary>
+/// Tasks that did not fail, as bytes: a fifth of the memory that their objects would take, and nothing for the collector to trace. Each is a
+/// run of varints: its executor's id as a length and letters, its time, and its values after their count.
+/// </summary>
 internal sealed class PackedTasks
 {
     private const int LongestNumber = 10;
-    private const int FirstChunk = 1 << 10, LargestChunk = 64 << 10;
 
-    /// <summary>A task is a run of varints: one more than the count of its values, its executor's place, its time and the values. A zero ends a chunk.</summary>
-    private readonly List<byte[]> _chunks = [];
-    private readonly Dictionary<string, int> _executors = [];
-    private byte[] _last = [];
-    private int _used;
+    [ThreadStatic]
+    private static byte[]? _scratch;
+
+    private byte[] _bytes = [];
+
+    public int Length { get; private set; }
 
     public void Add(TaskRecord task)
     {
-        var (values, room) = (task.Values, (task.Values.Length + 4) * LongestNumber);
-        if (_last.Length - _used < room)
+        var (executor, values) = (task.ExecutorId, task.Values);
+        var room = (executor.Length + values.Length + 3) * LongestNumber;
+        var packed = _scratch is { } spare && spare.Length >= room ? spare : _scratch = new byte[room];
+        var length = Write(packed, 0, executor.Length);
+        foreach (var letter in executor)
         {
-            _chunks.Add(_last = new byte[Math.Max(room, Math.Clamp(2 * _last.Length, FirstChunk, LargestChunk))]);
-            _used = 0;
+            length = Write(packed, length, letter);
         }
 
-        var (chunk, at) = (_last, _used);
-        at = Write(chunk, at, values.Length + 1);
-        at = Write(chunk, at, PlaceOf(task.ExecutorId));
-        at = Write(chunk, at, task.Time.UtcTicks);
+        length = Write(packed, Write(packed, length, task.Time.UtcTicks), values.Length);
         foreach (var value in values)
         {
-            at = Write(chunk, at, value);
+            length = Write(packed, length, value);
         }
 
-        _used = at;
+        if (_bytes.Length - Length < length)
+        {
+            Array.Resize(ref _bytes, 2 * (Length + length));
+        }
+
+        Buffer.BlockCopy(packed, 0, _bytes, Length, length);
+        Length += length;
     }
 
     public IEnumerable<TaskRecord> Unpack()
     {
-        var executors = _executors.OrderBy(executor => executor.Value).Select(executor => executor.Key).ToArray();
-        foreach (var chunk in _chunks)
+        var executors = new HashSet<string>();
+        for (var at = 0; at < Length;)
         {
-            for (var at = 0; chunk[at] != 0;)
-            {
-                var values = new long[Read(chunk, ref at) - 1];
-                var (executor, ticks) = (executors[Read(chunk, ref at)], Read(chunk, ref at));
-                for (var i = 0; i < values.Length; i++)
-                {
-                    values[i] = Read(chunk, ref at);
-                }
-
-                yield return new TaskRecord(new DateTimeOffset(ticks, TimeSpan.Zero)) { ExecutorId = executor, Values = values };
-            }
+            yield return ReadTask(ref at, executors);
         }
     }
 
-    private static int Write(byte[] chunk, int at, long number)
+    private static int Write(byte[] bytes, int at, long number)
     {
         var rest = (ulong)number;
         for (; rest >= 0x80; rest >>= 7)
         {
-            chunk[at++] = (byte)(rest | 0x80);
+            bytes[at++] = (byte)(rest | 0x80);
         }
 
-        chunk[at] = (byte)rest;
+        bytes[at] = (byte)rest;
         return at + 1;
     }
 
-    private static long Read(byte[] chunk, ref int at)
+    private TaskRecord ReadTask(ref int at, HashSet<string> executors)
     {
-        var (number, shift) = (0L, 0);
-        for (; chunk[at] >= 0x80; shift += 7)
+        var letters = new char[Read(ref at)];
+        for (var i = 0; i < letters.Length; i++)
         {
-            number |= (chunk[at++] & 0x7FL) << shift;
+            letters[i] = (char)Read(ref at);
         }
 
-        return number | ((long)chunk[at++] << shift);
+        var id = new string(letters);
+        if (!executors.TryGetValue(id, out var executor))
+        {
+            executors.Add(executor = id);
+        }
+
+        var (time, values) = (new DateTimeOffset(Read(ref at), TimeSpan.Zero), new long[Read(ref at)]);
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = Read(ref at);
+        }
+
+        return new TaskRecord(time) { ExecutorId = executor, Values = values };
     }
 
-    private int PlaceOf(string executorId)
+    private long Read(ref int at)
     {
-        if (!_executors.TryGetValue(executorId, out var place))
+        var (number, shift) = (0L, 0);
+        for (; _bytes[at] >= 0x80; shift += 7)
         {
-            _executors[executorId] = place = _executors.Count;
+            number |= (_bytes[at++] & 0x7FL) << shift;
         }
 
-        return place;
+        return number | ((long)_bytes[at++] << shift);
     }
 }

@@ -1,5 +1,3 @@
-using Troupe.Scheduling;
-
 namespace Troupe.Dashboard;
 
 /// <summary>

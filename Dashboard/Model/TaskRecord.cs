@@ -1,5 +1,4 @@
 using Troupe.BlockStore;
-using Troupe.Scheduling;
 
 namespace Troupe.Dashboard;
 

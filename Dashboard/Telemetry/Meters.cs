@@ -14,8 +14,13 @@ internal sealed class Meters : IDisposable
     private readonly KeyValuePair<string, object?> _application;
 
     public Meters(ApplicationStarted application, LiveApplication live)
+        : this(new Meter(Name, application.Version), application.Id, live)
     {
-        (_meter, _live, _application) = (new Meter(Name, application.Version), live, new("app_id", application.Id));
+    }
+
+    private Meters(Meter meter, string appId, LiveApplication live)
+    {
+        (_meter, _live, _application) = (meter, live, new("app_id", appId));
         _taskDuration = _meter.CreateHistogram<double>("troupe.task.duration", Measures.Seconds, "How long each task attempt took.");
         foreach (var measure in Measures.All)
         {
@@ -25,11 +30,12 @@ internal sealed class Meters : IDisposable
         }
     }
 
-    /// <summary>A process's first meter starts an event source, which takes over ten milliseconds. No listener hears of one without instruments.</summary>
-    public static void WarmUp()
+    /// <summary>A process's first instruments take over ten milliseconds to make. No listener hears of those of a meter that is disposed.</summary>
+    public static void WarmUp(LiveApplication live)
     {
-        new Meter(Name).Dispose();
-        GC.KeepAlive(Measures.All);
+        var unheard = new Meter(Name);
+        unheard.Dispose();
+        new Meters(unheard, "", live).Record(new TaskEnded());
     }
 
     public void Record(TroupeEvent happened)

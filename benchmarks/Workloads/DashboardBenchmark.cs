@@ -12,6 +12,8 @@ internal static class DashboardBenchmark
 {
     public const string ChildCommand = "dashboard-child";
 
+    private static readonly TimeSpan EachWorkload = TimeSpan.FromMinutes(5);
+
     private static readonly Dictionary<string, Func<TroupeContext, long>> Workloads = new()
     {
         ["start"] = sc => sc.Range(0, 100_000, 1, 2).Map(n => (n % 100, 1L)).ReduceByKey((a, b) => a + b).Count(),
@@ -31,12 +33,14 @@ internal static class DashboardBenchmark
             "",
             $"troupe.eventLog {{ enabled = on, dir = \"{logs.FullName.Replace('\\', '/')}\" }}",
         ];
-        Console.WriteLine($"{"workload",-10} {"off, s",8} {"UI",13} {"UI + log",13}   {"off, CPU s",10} {"UI",13} {"UI + log",13}");
+        var added = $"{"UI",13} {"UI + log",13}";
+        Console.WriteLine($"{"workload",-10} {"rounds",6} {"off, s",8} {added}   {"off, CPU s",10} {added}");
         foreach (var workload in options["--only"]?.Split(',') ?? [.. Workloads.Keys])
         {
             _ = Workloads.ContainsKey(workload) ? 0 : throw new ArgumentException($"There is no workload '{workload}'.");
             var rounds = new List<(double Seconds, double Cpu, string Answer)[]>();
-            for (var round = 0; round < options.Number("--runs", 101); round++)
+            var clock = Stopwatch.StartNew();
+            for (var round = 0; options["--runs"] is null ? clock.Elapsed < EachWorkload : round < options.Number("--runs", 0); round++)
             {
                 rounds.Add(new (double, double, string)[settings.Length]);
                 foreach (var turn in Enumerable.Range(round, settings.Length).Select(turn => turn % settings.Length))
@@ -50,7 +54,7 @@ internal static class DashboardBenchmark
                 throw new InvalidOperationException($"The answers to {workload} differ.");
             }
 
-            Console.WriteLine($"{workload,-10} {Figures(rounds.ConvertAll(round => Array.ConvertAll(round, run => run.Seconds)))}     "
+            Console.WriteLine($"{workload,-10} {rounds.Count,6} {Figures(rounds.ConvertAll(round => Array.ConvertAll(round, run => run.Seconds)))}     "
                 + Figures(rounds.ConvertAll(round => Array.ConvertAll(round, run => run.Cpu))));
         }
 

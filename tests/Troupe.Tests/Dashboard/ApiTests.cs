@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using System.Text.Json;
 using Troupe.Tests.Cluster;
@@ -104,6 +105,20 @@ public sealed class ApiTests(Showcase app)
         listener.RecordObservableInstruments();
 
         Assert.Contains(("troupe.tasks", "failed", 1), seen);
+    }
+
+    [Fact]
+    public void A_meter_listener_hears_only_of_the_instruments_of_real_applications()
+    {
+        var versions = new ConcurrentBag<string?>();
+        using var listener = new MeterListener();
+        listener.InstrumentPublished = (instrument, _) => versions.Add(instrument.Meter.Name == "Troupe" ? instrument.Meter.Version : "");
+        listener.Start();
+
+        TroupeContext.Create("metered", "local", "troupe { ui.enabled = off, metrics.enabled = on }").Dispose();
+
+        Assert.Contains(versions, version => version?.Length > 0);
+        Assert.DoesNotContain(null, versions);
     }
 
     [Fact]

@@ -54,6 +54,28 @@ public sealed class RetentionTests
     }
 
     [Fact]
+    public void Events_that_are_put_aside_come_back_in_order_and_only_so_many_are_taken()
+    {
+        var (random, waiting, taken) = (new Random(3), new WaitingEvents(), new List<TroupeEvent>());
+        for (var n = 0; waiting.TryAdd(Next(n)); n++)
+        {
+            Assert.InRange(n, 0, 400_000);
+        }
+
+        Assert.InRange(taken.Count, 100_000, 400_000);
+        Assert.Equal(taken.SkipLast(1).Select(Spell), waiting.Replay().Select(Spell));
+        Assert.False(new WaitingEvents().TryAdd(new JobEnded { Error = "Users' text" }));
+
+        TroupeEvent Next(int n)
+        {
+            taken.Add(random.Next(n < 1000 ? 2 : 200) == 0 ? new JobEnded { JobId = n } : new TaskRecord(default) { Values = [n, -1, -1, -1] });
+            return taken[^1];
+        }
+
+        static string Spell(TroupeEvent happened) => happened is TaskRecord task ? $"task {task.Id}" : $"job {((JobEnded)happened).JobId}";
+    }
+
+    [Fact]
     public void A_stages_totals_take_in_every_task_however_late_they_are_first_read()
     {
         var (dropped, unread) = (RunJob(0, 100), RunJob(1, 100));
