@@ -42,7 +42,9 @@ public sealed class ServerTests
         abandoned.Dispose();
 
         Assert.Equal("hello", await answered);
-        await Assert.ThrowsAsync<HttpRequestException>(() => refused);
+
+        // HttpClient lets the socket's own exception through if the reset comes just after it has connected.
+        Assert.True(await Record.ExceptionAsync(() => refused) is HttpRequestException or SocketException);
         Assert.EndsWith(shown.Address, Assert.Single(log.Lines));
     }
 
