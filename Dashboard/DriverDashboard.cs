@@ -72,7 +72,7 @@ internal sealed class DriverDashboard : IWatcher, IDisposable
 
     public void OnCaughtUp()
     {
-        _tasks.PassStarts();
+        _tasks.PassAll();
         _log?.Write();
     }
 

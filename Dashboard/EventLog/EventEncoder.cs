@@ -10,6 +10,11 @@ internal sealed class EventEncoder
 {
     private readonly Dictionary<Type, StoredProperty[]> _properties = [];
     private readonly StageInfo?[] _recent = new StageInfo[EventFormat.RecentStages];
+    private readonly long[] _values = new long[TaskRecord.Fields];
+
+    /// <summary>How the last task's line began, and whose it was.</summary>
+    private byte[] _opening = [];
+    private string? _executor;
 
     public JsonText Lines { get; } = new();
 
@@ -22,16 +27,9 @@ internal sealed class EventEncoder
 
     public void Add(TroupeEvent happened)
     {
-        if (happened is TaskRecord { Failure: null, Nodes: null } task)
+        if (happened is PackedTasks tasks)
         {
-            // Nearly every line is one of these, so they are spared the reflection.
-            Lines.Add("""{"Event":"TaskRecord","ExecutorId":"""u8);
-            Lines.AddText(task.ExecutorId);
-            Lines.Add(""","Values":"""u8);
-            Lines.AddNumbers(task.Values);
-            Lines.Add(""","Time":"""u8);
-            Lines.AddTime(task.Time);
-            Lines.Add("}\n"u8);
+            AddTasks(tasks);
             return;
         }
 
@@ -39,6 +37,37 @@ internal sealed class EventEncoder
         Lines.AddText(happened.GetType().Name);
         AddProperties(happened, isFirst: false, depth: 0);
         Lines.Add('\n');
+    }
+
+    /// <summary>Each is written as a <see cref="TaskRecord"/> would be. Nearly every line is one of these, so they are spared the reflection.</summary>
+    private void AddTasks(PackedTasks tasks)
+    {
+        for (var task = new PackedTasks.Reader(tasks); task.Next();)
+        {
+            if (task.ExecutorId == _executor)
+            {
+                Lines.Add(_opening);
+            }
+            else
+            {
+                AddOpening(task.ExecutorId);
+            }
+
+            task.ReadValues(_values);
+            Lines.AddNumbers(new ReadOnlySpan<long>(_values, 0, task.Count));
+            Lines.Add(""","Time":"""u8);
+            Lines.AddTime(task.UtcTicks);
+            Lines.Add("}\n"u8);
+        }
+    }
+
+    private void AddOpening(string executor)
+    {
+        var start = Lines.Length;
+        Lines.Add("""{"Event":"TaskRecord","ExecutorId":"""u8);
+        Lines.AddText(executor);
+        Lines.Add(""","Values":"""u8);
+        (_executor, _opening) = (executor, Lines.Written[start..].ToArray());
     }
 
     private void AddProperties(object value, bool isFirst, int depth)
@@ -75,7 +104,7 @@ internal sealed class EventEncoder
                 Lines.Add(value is null ? "null"u8 : value is true ? "true"u8 : "false"u8);
                 break;
             case DateTimeOffset time:
-                Lines.AddTime(time);
+                Lines.AddTime(time.UtcTicks);
                 break;
             case TimeSpan span:
                 Lines.AddNumber(span.Ticks);

@@ -49,7 +49,7 @@ internal sealed class EventLogWriter : IDisposable
     /// <summary>Adds an event that has been through a <see cref="TaskCompactor"/>.</summary>
     public void Add(TroupeEvent happened)
     {
-        if (_file is null || (happened is not TaskRecord && !IsLogged(happened)))
+        if (_file is null || (happened is not PackedTasks && !IsLogged(happened)))
         {
             return;
         }

@@ -8,9 +8,11 @@ namespace Troupe.Dashboard;
 /// <summary>JSON that is being written, as UTF-8. Starting System.Text.Json would cost a short application a tenth of its time.</summary>
 internal sealed class JsonText
 {
-    /// <summary>Room for any number or time, with its quotes or its comma.</summary>
-    private const int LongestValue = 32;
+    /// <summary>Room for any number, with its comma.</summary>
+    private const int LongestNumber = 21;
 
+    private readonly byte[] _time = "\"0001-01-01T00:00:00.0000000Z\""u8.ToArray();
+    private long _second;
     private byte[] _bytes = new byte[4096];
 
     public int Length { get; private set; }
@@ -35,39 +37,39 @@ internal sealed class JsonText
 
     public void AddNumber(long number)
     {
-        Utf8Formatter.TryFormat(number, Room(LongestValue), out var length);
-        Length += length;
+        MakeRoom(LongestNumber);
+        Length = Write(_bytes, Length, number);
     }
 
-    public void AddNumbers(long[] numbers)
+    public void AddNumbers(ReadOnlySpan<long> numbers)
     {
-        var room = Room((numbers.Length + 1) * LongestValue);
-        var at = 0;
+        MakeRoom((numbers.Length + 1) * LongestNumber);
+        var (bytes, at) = (_bytes, Length);
         foreach (var number in numbers)
         {
-            room[at++] = (byte)',';
-            if (number is >= 0 and < 10)
-            {
-                room[at++] = (byte)('0' + number);
-            }
-            else
-            {
-                Utf8Formatter.TryFormat(number, room[at..], out var length);
-                at += length;
-            }
+            bytes[at] = (byte)',';
+            at = Write(bytes, at + 1, number);
         }
 
-        at = Math.Max(at, 1);
-        (room[0], room[at]) = ((byte)'[', (byte)']');
-        Length += at + 1;
+        at = Math.Max(at, Length + 1);
+        (bytes[Length], bytes[at], Length) = ((byte)'[', (byte)']', at + 1);
     }
 
-    public void AddTime(DateTimeOffset time)
+    /// <summary>Adds a time in the round-trip format. Most are in the same second as the one before, and need only their fraction spelt.</summary>
+    public void AddTime(long utcTicks)
     {
-        var room = Room(LongestValue);
-        time.UtcDateTime.TryFormat(room[1..], out var length, "O", CultureInfo.InvariantCulture);
-        room[0] = room[length + 1] = (byte)'"';
-        Length += length + 2;
+        var fraction = utcTicks % TimeSpan.TicksPerSecond;
+        if (utcTicks - fraction != _second)
+        {
+            _second = utcTicks - fraction;
+            new DateTime(_second, DateTimeKind.Utc).TryFormat(_time.AsSpan(1), out _, "O", CultureInfo.InvariantCulture);
+        }
+
+        Add(_time);
+        for (var at = Length - 3; fraction > 0; fraction /= 10)
+        {
+            _bytes[at--] = (byte)('0' + (fraction % 10));
+        }
     }
 
     /// <summary>Adds a string. Half of a surrogate pair becomes the replacement character.</summary>
@@ -96,6 +98,19 @@ internal sealed class JsonText
         Length += length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Write(byte[] bytes, int at, long number)
+    {
+        if (number is >= 0 and < 10)
+        {
+            bytes[at] = (byte)('0' + number);
+            return at + 1;
+        }
+
+        Utf8Formatter.TryFormat(number, new Span<byte>(bytes, at, bytes.Length - at), out var length);
+        return at + length;
+    }
+
     private void AddEscaped(char letter) => AddPlain(letter switch
     {
         '"' => "\\\"",
@@ -107,13 +122,18 @@ internal sealed class JsonText
     private void Grow(int bytes) => Array.Resize(ref _bytes, Math.Max(Length + bytes, 2 * _bytes.Length));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Span<byte> Room(int bytes)
+    private void MakeRoom(int bytes)
     {
         if (_bytes.Length - Length < bytes)
         {
             Grow(bytes);
         }
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Room(int bytes)
+    {
+        MakeRoom(bytes);
         return new Span<byte>(_bytes, Length, _bytes.Length - Length);
     }
 }

@@ -62,6 +62,13 @@ internal sealed class ApplicationView(Retention keep)
             case TaskRecord task:
                 Add(task);
                 break;
+            case PackedTasks tasks:
+                foreach (var task in tasks.Unpack())
+                {
+                    Apply(task);
+                }
+
+                break;
             case JobStarted started:
                 Add(new JobView(started));
                 break;

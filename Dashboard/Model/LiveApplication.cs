@@ -36,7 +36,7 @@ internal sealed class LiveApplication(TroupeSettings settings, Retention keep)
         if (_view is null)
         {
             (var waiting, _waiting, _view) = (_waiting!, null, new ApplicationView(keep) { Settings = SettingsListed.Of(settings) });
-            foreach (var happened in waiting.Replay())
+            foreach (var happened in waiting.All)
             {
                 _view.Apply(happened);
             }

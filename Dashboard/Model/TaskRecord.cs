@@ -96,33 +96,64 @@ internal sealed class TaskRecord(DateTimeOffset time) : TroupeEvent(time)
 
     public static TaskRecord Of(TaskEnded task)
     {
+        var values = new long[Fields];
+        return new TaskRecord(task.LaunchTime)
+        {
+            ExecutorId = task.ExecutorId,
+            Values = values[..Measure(task, values)],
+            Failure = task.Error is null ? null : new TaskFailure(LongText.Clip(task.Error), task.StackTrace, task.ThrownAt?.Text),
+            Nodes = task.Metrics.Nodes,
+        };
+    }
+
+    /// <summary>Fills in a task's <see cref="Values"/>, and says how many there are.</summary>
+    public static int Measure(TaskEnded task, long[] values)
+    {
         var (did, duration) = (task.Metrics, (task.FinishTime - task.LaunchTime).Ticks);
         var status = task.IsUnstarted ? Status.Skipped
             : task.Outcome == TaskOutcome.Succeeded ? Status.Succeeded
             : task.Outcome == TaskOutcome.Killed ? Status.Cancelled
             : Status.Failed;
-        ReadOnlySpan<long> values = stackalloc long[]
-        {
-            task.TaskId, task.StageId, task.StageAttempt, task.PartitionId, task.AttemptNumber, (long)status, (long)task.Locality,
-            task.IsSpeculative ? 1 : 0, duration, did.RunTime.Ticks, did.CpuTime.Ticks, did.DeserializeTime.Ticks,
-            Math.Max(0, duration - did.RunTime.Ticks), did.ResultBytes, did.GcTime.Ticks, did.SerializationTime.Ticks,
-            did.ResultSerializationTime.Ticks, did.PeakExecutionMemory, did.InputBytes, did.InputRecords, did.ShuffleWriteBytes,
-            did.ShuffleWriteRecords, did.ShuffleWriteTime.Ticks, did.ShuffleReadBytes, did.ShuffleReadRecords, did.LocalBlocksFetched,
-            did.RemoteBlocksFetched, did.ShuffleRemoteBytes, did.FetchWaitTime.Ticks, did.OutputBytes, did.OutputRecords,
-            did.MemoryBytesSpilled, did.DiskBytesSpilled, did.UdfTime.Ticks,
-        };
-        var length = values.Length;
-        while (values[length - 1] == 0)
+        values[(int)TaskField.Id] = task.TaskId;
+        values[(int)TaskField.Stage] = task.StageId;
+        values[(int)TaskField.StageAttempt] = task.StageAttempt;
+        values[(int)TaskField.Partition] = task.PartitionId;
+        values[(int)TaskField.Attempt] = task.AttemptNumber;
+        values[(int)TaskField.Status] = (long)status;
+        values[(int)TaskField.Locality] = (long)task.Locality;
+        values[(int)TaskField.Speculative] = task.IsSpeculative ? 1 : 0;
+        values[(int)TaskField.Duration] = duration;
+        values[(int)TaskField.RunTime] = did.RunTime.Ticks;
+        values[(int)TaskField.CpuTime] = did.CpuTime.Ticks;
+        values[(int)TaskField.DeserializeTime] = did.DeserializeTime.Ticks;
+        values[(int)TaskField.SchedulerDelay] = Math.Max(0, duration - did.RunTime.Ticks);
+        values[(int)TaskField.ResultBytes] = did.ResultBytes;
+        values[(int)TaskField.GcTime] = did.GcTime.Ticks;
+        values[(int)TaskField.SerializationTime] = did.SerializationTime.Ticks;
+        values[(int)TaskField.ResultSerializationTime] = did.ResultSerializationTime.Ticks;
+        values[(int)TaskField.PeakMemory] = did.PeakExecutionMemory;
+        values[(int)TaskField.InputBytes] = did.InputBytes;
+        values[(int)TaskField.InputRecords] = did.InputRecords;
+        values[(int)TaskField.ShuffleWriteBytes] = did.ShuffleWriteBytes;
+        values[(int)TaskField.ShuffleWriteRecords] = did.ShuffleWriteRecords;
+        values[(int)TaskField.ShuffleWriteTime] = did.ShuffleWriteTime.Ticks;
+        values[(int)TaskField.ShuffleReadBytes] = did.ShuffleReadBytes;
+        values[(int)TaskField.ShuffleReadRecords] = did.ShuffleReadRecords;
+        values[(int)TaskField.LocalBlocks] = did.LocalBlocksFetched;
+        values[(int)TaskField.RemoteBlocks] = did.RemoteBlocksFetched;
+        values[(int)TaskField.RemoteBytes] = did.ShuffleRemoteBytes;
+        values[(int)TaskField.FetchWaitTime] = did.FetchWaitTime.Ticks;
+        values[(int)TaskField.OutputBytes] = did.OutputBytes;
+        values[(int)TaskField.OutputRecords] = did.OutputRecords;
+        values[(int)TaskField.MemorySpilled] = did.MemoryBytesSpilled;
+        values[(int)TaskField.DiskSpilled] = did.DiskBytesSpilled;
+        values[(int)TaskField.UdfTime] = did.UdfTime.Ticks;
+        var length = Fields;
+        while (length > 0 && values[length - 1] == 0)
         {
             length--;
         }
 
-        return new TaskRecord(task.LaunchTime)
-        {
-            ExecutorId = task.ExecutorId,
-            Values = values[..length].ToArray(),
-            Failure = task.Error is null ? null : new TaskFailure(LongText.Clip(task.Error), task.StackTrace, task.ThrownAt?.Text),
-            Nodes = did.Nodes,
-        };
+        return length;
     }
 }

@@ -1,11 +1,12 @@
+using System.Diagnostics;
 using Troupe.Hocon;
 
 namespace Troupe.Scheduling;
 
-/// <summary>A watcher that gathers what it is told, and finishes its work on it when no more is waiting.</summary>
+/// <summary>A watcher that gathers what it is told, and finishes its work on it now and then.</summary>
 internal interface IWatcher : ITroupeListener
 {
-    /// <summary>Is called after each batch of events, and before a flush ends.</summary>
+    /// <summary>Is called some ten times a second while there are events, after the last of them, and before a flush ends.</summary>
     void OnCaughtUp();
 }
 
@@ -39,6 +40,7 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
     private List<object> _backlog = [];
     private Thread? _thread;
     private ListenerThread? _users;
+    private long _caughtUpAt;
     private bool _isIdle;
     private bool _isUrgent;
     private bool _isDisposed;
@@ -189,7 +191,8 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
 
     private void Deliver()
     {
-        for (var batch = NextBatch([]); batch.Count > 0; batch = NextBatch(batch))
+        var isBehind = false;
+        for (var batch = NextBatch([], isBehind); batch is not null; batch = NextBatch(batch, isBehind))
         {
             foreach (var delivery in batch)
             {
@@ -208,14 +211,20 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
                 }
             }
 
-            CatchUp();
+            isBehind = Stopwatch.GetElapsedTime(_caughtUpAt) < BatchInterval;
+            if (!isBehind)
+            {
+                CatchUp();
+            }
         }
 
+        CatchUp();
         _users?.Finish();
     }
 
     private void CatchUp()
     {
+        _caughtUpAt = Stopwatch.GetTimestamp();
         foreach (var (listener, _) in _told)
         {
             try
@@ -229,13 +238,16 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
         }
     }
 
-    /// <summary>Waits for deliveries, and gives the spent list in exchange. There are none once the bus is disposed.</summary>
-    private List<object> NextBatch(List<object> spent)
+    /// <summary>
+    /// Waits for deliveries, and gives the spent list in exchange. If the watchers have yet to catch up, it waits for one interval at most,
+    /// and the batch may be empty. There is none once the bus is disposed.
+    /// </summary>
+    private List<object>? NextBatch(List<object> spent, bool isBehind)
     {
         spent.Clear();
         lock (_gate)
         {
-            while (_backlog.Count == 0 && !_isDisposed)
+            while (_backlog.Count == 0 && !_isDisposed && !isBehind)
             {
                 _isIdle = true;
                 Monitor.Wait(_gate);
@@ -247,7 +259,7 @@ internal sealed class ListenerBus(EngineLog log) : IDisposable
             }
 
             (spent, _backlog, _isUrgent) = (_backlog, spent, false);
-            return spent;
+            return spent.Count == 0 && _isDisposed ? null : spent;
         }
     }
 

@@ -20,6 +20,7 @@ internal static class DashboardBenchmark
         ["tasks"] = sc => sc.Range(0, 10_000, 1, 10_000).Count(),
         ["stage"] = sc => sc.Range(0, 100_000, 1, 100_000).Count(),
         ["jobs"] = sc => Enumerable.Range(0, 500).Sum(_ => sc.Range(0, 2, 1, 2).Count()),
+        ["loop"] = sc => Enumerable.Range(0, 10_000).Sum(_ => sc.Range(0, 2, 1, 2).Count()),
         ["shuffle"] = sc => sc.Range(0, 60_000_000, 1, 64).Map(n => (n * 7919 % 2_000_000, n)).ReduceByKey((a, b) => a + b).Count(),
     };
 

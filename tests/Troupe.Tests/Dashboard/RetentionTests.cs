@@ -54,25 +54,18 @@ public sealed class RetentionTests
     }
 
     [Fact]
-    public void Events_that_are_put_aside_come_back_in_order_and_only_so_many_are_taken()
+    public void Only_so_many_events_and_tasks_are_put_aside_and_none_with_users_text()
     {
-        var (random, waiting, taken) = (new Random(3), new WaitingEvents(), new List<TroupeEvent>());
-        for (var n = 0; waiting.TryAdd(Next(n)); n++)
+        var (events, tasks, run) = (new WaitingEvents(), new WaitingEvents(), new PackedTasks());
+        while (run.Length < 100_000)
         {
-            Assert.InRange(n, 0, 400_000);
+            run.Add(new TaskRecord(default) { Values = [-1] });
         }
 
-        Assert.InRange(taken.Count, 100_000, 400_000);
-        Assert.Equal(taken.SkipLast(1).Select(Spell), waiting.Replay().Select(Spell));
+        Assert.InRange(Enumerable.Range(0, 100_000).Count(id => events.TryAdd(new JobEnded { JobId = id })), 1000, 10_000);
+        Assert.InRange(Enumerable.Range(0, 1000).Count(_ => tasks.TryAdd(run)), 50, 100);
+        Assert.Equal(Enumerable.Range(0, events.All.Count), events.All.Cast<JobEnded>().Select(ended => ended.JobId));
         Assert.False(new WaitingEvents().TryAdd(new JobEnded { Error = "Users' text" }));
-
-        TroupeEvent Next(int n)
-        {
-            taken.Add(random.Next(n < 1000 ? 2 : 200) == 0 ? new JobEnded { JobId = n } : new TaskRecord(default) { Values = [n, -1, -1, -1] });
-            return taken[^1];
-        }
-
-        static string Spell(TroupeEvent happened) => happened is TaskRecord task ? $"task {task.Id}" : $"job {((JobEnded)happened).JobId}";
     }
 
     [Fact]
