@@ -8,7 +8,13 @@ namespace Troupe.Dashboard;
 /// <summary>Spells events as lines of JSON, with secrets redacted.</summary>
 internal sealed class EventEncoder
 {
+    private const int MostSpellings = 1024;
+    private const int LongestSpelling = 200;
+
     private readonly Dictionary<Type, StoredProperty[]> _properties = [];
+
+    /// <summary>A loop's jobs repeat a few names and source lines, which are searched for secrets and escaped only once.</summary>
+    private readonly Dictionary<string, byte[]> _spellings = [];
     private readonly StageInfo?[] _recent = new StageInfo[EventFormat.RecentStages];
     private readonly long[] _values = new long[TaskRecord.Fields];
 
@@ -33,8 +39,8 @@ internal sealed class EventEncoder
             return;
         }
 
-        Lines.AddPlain("{\"" + EventFormat.KindKey + "\":");
-        Lines.AddText(happened.GetType().Name);
+        Lines.Add("""{"Event":"""u8);
+        AddText(happened.GetType().Name);
         AddProperties(happened, isFirst: false, depth: 0);
         Lines.Add('\n');
     }
@@ -110,7 +116,7 @@ internal sealed class EventEncoder
                 Lines.AddNumber(span.Ticks);
                 break;
             case string or SourceLine or Enum:
-                Lines.AddText(Secrets.Redact(LongText.Clip(value.ToString()!)));
+                AddText(value.ToString()!);
                 break;
             case StageInfo stage:
                 AddStage(stage, depth);
@@ -127,6 +133,27 @@ internal sealed class EventEncoder
             default:
                 AddObject(value, depth);
                 break;
+        }
+    }
+
+    private void AddText(string text)
+    {
+        if (_spellings.TryGetValue(text, out var spelling))
+        {
+            Lines.Add(spelling);
+            return;
+        }
+
+        var start = Lines.Length;
+        Lines.AddText(Secrets.Redact(LongText.Clip(text)));
+        if (text.Length <= LongestSpelling)
+        {
+            if (_spellings.Count == MostSpellings)
+            {
+                _spellings.Clear();
+            }
+
+            _spellings[text] = Lines.Written[start..].ToArray();
         }
     }
 

@@ -3,9 +3,9 @@ using System.Runtime.CompilerServices;
 namespace Troupe.Dashboard;
 
 /// <summary>
-/// Tasks that did not fail, as bytes: a tenth of the memory that their objects would take, and little for the collector to trace. Each is a
-/// run of varints: twice its count of values, plus one if its executor is not that of the task before; the bits in which its time differs
-/// from that task's; and its values.
+/// Tasks that did not fail, as bytes, which are smaller than their objects and leave the collector little to trace. Each is a run of
+/// varints: twice its count of values, plus one if its executor is not that of the task before; the bits in which its time differs from
+/// that task's; and its values.
 /// </summary>
 internal sealed class PackedTasks() : TroupeEvent(default)
 {

@@ -22,9 +22,10 @@ internal sealed class StageTable(Retention keep)
     public void Add(StageView stage)
     {
         _all.Add(_latest[stage.Id] = stage);
-        while (_all.Count > keep.Stages && _all.Find(old => old.Status != Status.Running) is { } oldest)
+        while (_all.Count > keep.Stages && _all.FindIndex(old => old.Status != Status.Running) is >= 0 and var at)
         {
-            _all.Remove(oldest);
+            var oldest = _all[at];
+            _all.RemoveAt(at);
             if (Latest(oldest.Id) == oldest)
             {
                 _latest.Remove(oldest.Id);

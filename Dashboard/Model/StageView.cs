@@ -6,6 +6,9 @@ namespace Troupe.Dashboard;
 /// <summary>One attempt at a stage, or a stage that has not run.</summary>
 internal sealed class StageView(StageInfo info, int attempt, int tasks, int jobId)
 {
+    /// <summary>This many packed tasks take no more room than their sums would.</summary>
+    private const int FewTasks = 4;
+
     private Dictionary<long, TaskRecord>? _running;
     private Dictionary<string, TaskTotals>? _byExecutor;
     private TaskTotals? _totals;
@@ -78,8 +81,12 @@ internal sealed class StageView(StageInfo info, int attempt, int tasks, int jobI
 
     public void Drop()
     {
-        AddUp(byExecutor: false);
-        (IsDropped, _byExecutor, Kept, Query) = (true, null, new(), null);
+        if (Kept.SampleSize > FewTasks || _totals is not null || LastFailure is not null)
+        {
+            AddUp(byExecutor: false).Kept = new();
+        }
+
+        (IsDropped, _byExecutor, Query) = (true, null, null);
     }
 
     /// <summary>Sums are begun only when they are read or tasks are about to be let go. Until then every task that has ended is kept.</summary>

@@ -17,7 +17,8 @@ internal sealed class WaitingEvents
     public bool TryAdd(TroupeEvent happened)
     {
         if (_events.Count == MostEvents || _packedBytes >= MostPackedBytes
-            || happened is TaskRecord { Failure: not null } or JobEnded { Error: not null } or SqlEnded { Error: not null } or SqlStarted { Text.Length: > 1000 })
+            || happened is TaskRecord { Failure: not null } or JobEnded { Error: not null }
+                or SqlEnded { Error: not null } or SqlStarted { Text.Length: > 1000 })
         {
             return false;
         }

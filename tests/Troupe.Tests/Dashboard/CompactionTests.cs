@@ -67,6 +67,21 @@ public sealed class CompactionTests
         Assert.Equal(tasks.Select(Spell), read);
     }
 
+    [Fact]
+    public void Text_is_escaped_and_redacted_however_often_it_is_logged()
+    {
+        var (random, encoder, decoder) = (new Random(6), new EventEncoder(), new EventDecoder());
+        for (var i = 0; i < 10_000; i++)
+        {
+            var name = $"\"é\n{random.Next(2000)}{new string('x', random.Next(2) * 300)} password=";
+            encoder.Lines.Clear();
+            encoder.Add(new JobStarted { Name = name + "hunter2" });
+
+            Assert.True(decoder.TryDecode(encoder.Lines.Written.ToArray(), out var read));
+            Assert.Equal(name + Secrets.Redacted, Assert.IsType<JobStarted>(read).Name);
+        }
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(5000)]

@@ -81,6 +81,16 @@ public sealed class RetentionTests
     }
 
     [Fact]
+    public void A_dropped_stage_of_any_size_has_its_totals_and_keeps_no_more_than_a_few_tasks()
+    {
+        var stages = Enumerable.Range(1, 12).Select(tasks => RunJob(tasks, tasks)).ToList()[..8];
+
+        Assert.All(stages, stage => Assert.True(stage is { IsDropped: true, Kept.SampleSize: <= 4 }));
+        Assert.Equal([1, 2, 3, 4, 5, 6, 7, 8], stages.Select(stage => stage.Totals.Succeeded));
+        Assert.Equal([1, 3, 6, 10, 15, 21, 28, 36], stages.Select(stage => stage.Totals[TaskField.InputBytes]));
+    }
+
+    [Fact]
     public void The_oldest_large_stage_is_thinned_first_and_a_small_one_never()
     {
         var (small, old, latest) = (RunJob(0, 50), RunJob(1, 1500), RunJob(2, 1000));
